@@ -1,0 +1,1 @@
+"""Problem files, tables and results. The built-in benchmarks are package data."""

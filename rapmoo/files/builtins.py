@@ -1,0 +1,52 @@
+"""The built-in benchmarks. They are ordinary problem files, read like any other."""
+
+import csv
+from dataclasses import dataclass
+from importlib.resources import files
+
+from rapmoo.errors import check_choice
+
+BUILTINS = (
+    *("series", "series-parallel", "bridge", "overspeed"),
+    *("fuzzy-series", "fuzzy-series-parallel", "fuzzy-bridge", "fuzzy-overspeed"),
+    *("drone", "pharmaceutical", "series20", "series-standby"),
+    *("fyffe", "taboada", "erlang14", "bathtub14", "inspection7"),
+)
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A built-in with the optimum that `solve` proves. It is for display: no solver reads it."""
+
+    name: str
+    model: str
+    title: str
+    objective: str
+    optimum: float
+
+
+def _data(name: str) -> str:
+    return (files("rapmoo.files") / "builtin" / name).read_text(encoding="utf-8")
+
+
+def builtin_text(name: str) -> str:
+    check_choice("problem", name, BUILTINS)
+    return _data(f"{name}.toml")
+
+
+def benchmarks() -> list[Benchmark]:
+    import tomllib
+
+    found = []
+    for name, objective, optimum in list(csv.reader(_data("optima.csv").splitlines()))[1:]:
+        file = tomllib.loads(builtin_text(name))
+        found.append(Benchmark(name, file["model"], file["title"], objective, float(optimum)))
+    return found
+
+
+def starter_text(name: str) -> str:
+    """A built-in's file, followed by comments on what else its model can do."""
+    text = builtin_text(name)
+    model = next(benchmark.model for benchmark in benchmarks() if benchmark.name == name)
+    guides = ("inspection",) if model == "inspection" else ("system", model, "spares")
+    return "\n".join([text, *(_data(f"guide-{guide}.txt") for guide in guides)])
