@@ -90,7 +90,7 @@ class DialSolver:
             if self._root.children:
                 guess(self._root, menus, self._spare, rough)
             else:
-                _try_series([menu.additive() for menu in menus], self._spare, rough, widest=16)
+                _try_series([menu.additive() for menu in menus], self._spare, rough, widest=600)
         finally:
             if rough.choice is not None:
                 self._offer_polished(rough.choice.options, None, search)

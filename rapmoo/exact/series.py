@@ -35,20 +35,21 @@ def solve_series(
         if (stack.uses[:, design].sum(axis=1) <= limits).all():
             search.offer(stack.loss[design].sum(), Choice(options_of(menus, design - stack.starts)))
     worst = 1.001 * np.maximum.reduceat(stack.loss, stack.starts).sum() + 1e-300
-    width = 16
+    width, core = 64, 48
     while not search.closed:
         if width > widest:
             raise Stopped("size limit")
         cutoff = min(search.cutoff, worst)
-        # A narrow beam has no use for options far from the relaxation's own.
-        most = 8 if width == 16 and len(stack.loss) > 5000 and search.choice else None
-        stages = Stages(stack, limits, relaxation.prices, cutoff, most)
+        last = 8 * width > widest
+        stages = Stages(stack, limits, relaxation.prices, cutoff, None if last else core)
         index, dropped = stages.beam(width, cutoff, search.clock)
         if index is not None:
             search.offer(stack.loss[stack.starts + index].sum(), Choice(options_of(menus, index)))
-        if most is None:
-            search.prove(dropped)
-        width *= 16 if width < 4000 else 4
+        search.prove(min(dropped, stages.beyond_core))
+        if dropped == np.inf:
+            core *= 4
+        else:
+            width, core = width * (8 if width < 4000 else 4), core * 3 // 2
 
 
 @cache
@@ -73,16 +74,22 @@ class Stages:
         limits: FloatArray,
         prices: FloatArray,
         cutoff: float,
-        most: int | None = None,
+        core: int | None = None,
     ) -> None:
         priced = stack.loss + prices @ stack.uses
         least = stack.least(priced)
         reduced = priced - least[stack.owner]
         allowed = cutoff + (1 + ROUNDING) * (prices @ limits) - least.sum()
         kept = np.flatnonzero(reduced <= max(allowed, 0.0))
+        #: With only the `core` options nearest to the favourites, a bound on the designs left out.
+        self.beyond_core = np.inf
+        if core is not None and len(kept) > len(least) + core:
+            edge = np.partition(reduced[kept], len(least) + core)[len(least) + core]
+            kept = kept[reduced[kept] <= edge]
+            self.beyond_core = edge + least.sum() - (1 + ROUNDING) * (prices @ limits)
         kept = kept[np.lexsort((reduced[kept], stack.owner[kept]))]
         ends = np.cumsum(np.bincount(stack.owner[kept]))
-        options = [mine[:most] for mine in np.split(kept, ends[:-1])]
+        options = np.split(kept, ends[:-1])
         # Menus with a clear favourite come first, so that the partial designs stay few for long.
         lead = [reduced[o[1]] if len(o) > 1 else np.inf for o in options]
         self.order = [i for i in np.argsort(lead)[::-1] if len(options[i]) > 1]
@@ -201,13 +208,17 @@ def _narrowed(parts: list[_Grown], width: int) -> tuple[_Grown, float]:
     """The `width` most promising non-dominated partial designs, and the least bound dropped."""
     pairs, totals, bounds = (np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
     keep, lost = np.arange(len(pairs)), np.inf
-    # With three resources or more, dominance is too rare to repay a search among very many.
-    if len(keep) > 16 and (len(totals) <= 3 or len(keep) < 50_000):
+    # Among three resources or more, dominance repays its search only where sums often tie.
+    if len(keep) > 16 and (len(totals) <= 3 or _often_tied(totals[1:, :2000])):
         keep = nondominated(totals[0], totals[1:])
     if len(keep) > width:
         order = np.argpartition(bounds[keep], width)
         keep, lost = keep[order[:width]], bounds[keep[order[width]]]
     return (pairs[keep], totals[:, keep], bounds[keep]), lost
+
+
+def _often_tied(uses: FloatArray) -> bool:
+    return any(len(np.unique(row.astype(np.float32))) < 0.2 * len(row) + 8 for row in uses)
 
 
 def all_within(

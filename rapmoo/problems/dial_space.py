@@ -53,7 +53,8 @@ class DialSpace:
         )
 
     def x(self, choice: Choice) -> FloatArray:
-        assert choice.spend is not None
+        if choice.spend is None:
+            return self._fixed(best=True).x(choice)
         return self._rows(choice.options[:, None], choice.spend[:, None])[0]
 
     def _rows(self, options: IntArray, spend: FloatArray) -> FloatArray:
@@ -109,10 +110,15 @@ class DialSpace:
         return MenuSpace(self._problem.structure, [(q[o], uses[:, o]) for o in mine], rows_of)
 
     def solve(self, limits: FloatArray, search: Search) -> None:
-        self._solver(self._all(limits)).solve(search)
+        if self._all(limits)[0] >= self._most(0):
+            self._fixed(best=True).solve(limits, search)
+        else:
+            self._solver(self._all(limits)).solve(search)
 
     def least(self, resource: int, ceiling: float, limits: FloatArray, search: Search) -> None:
         full, column, dials = self._all(limits), self._columns[resource], self._dials
+        if column and full[0] >= self._most(0):
+            return self._fixed(best=True).least(resource, ceiling, limits, search)
 
         def within(amount: float, inner: Search) -> None:
             self._solver(np.where(np.arange(3) == column, amount, full)).solve(inner)
@@ -127,7 +133,7 @@ class DialSpace:
 
         search.prove(self._problem._least_use[column])
         limit = min(full[column], self._most(column))
-        least_resource(within, trimmed, limit, min(ceiling, 1e300), search)
+        return least_resource(within, trimmed, limit, min(ceiling, 1e300), search)
 
     def front(self, request: FrontRequest, clock: Clock) -> FrontFound:
         limits, objectives = self._all(request.limits), self._columns[request.objectives]

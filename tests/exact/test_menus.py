@@ -1,0 +1,143 @@
+"""The menu solvers against brute force."""
+
+import numpy as np
+import pytest
+
+from rapmoo import front, get_problem, solve
+from rapmoo.exact import menu_solver, pareto
+from rapmoo.problems import Settings, bridges, grid, random_rap
+from tests import DATA, csv_rows
+from tests.oracles import pareto_set, small_rap
+
+VOTES = [[0, 1], [0, 2], [1, 2]]
+BRIDGE = [[0, 1], [2, 3], [0, 3, 4], [1, 2, 4]]
+TWO_MODULES = [[*a, *(3 + i for i in b), 6] for a in VOTES for b in VOTES]
+
+
+def check_best(case):
+    best = solve(case.problem)
+    if len(case.q) == 0:
+        assert best.status == "infeasible"
+    else:
+        assert (best.status, best.feasible) == ("optimal", True)
+        assert best.value == pytest.approx(case.q.min(), rel=1e-10, abs=0)
+
+
+def check_least(case, seed):
+    random = np.random.default_rng(seed)
+    reached = case.q[(case.q > 1e-9) & (case.q < 1)]
+    # Half the targets are met exactly by some design.
+    target = round(1 - random.choice(reached), 12 if seed % 2 else 2) if len(reached) else 0.9
+    target = min(max(target, 0.01), 1 - 1e-9)
+    column = int(random.integers(len(case.problem.resources)))
+    best = solve(case.problem.replace(target=target, minimize=case.problem.resources[column]))
+    uses = case.uses[case.q <= round(1 - target, 12) * (1 + 1e-13), column]
+    if len(uses) == 0:
+        assert best.status == "infeasible"
+    else:
+        assert (best.status, best.feasible) == ("optimal", True)
+        assert best.value == pytest.approx(uses.min() / 10, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_both_modes_equal_brute_force(seed):
+    case = small_rap(seed)
+    check_best(case)
+    check_least(case, seed)
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(("size", "paths"), [(5, BRIDGE), (7, TWO_MODULES)])
+def test_diagrams_and_modules_equal_brute_force(seed, size, paths):
+    case = small_rap(seed, size, paths)
+    check_best(case)
+    check_least(case, seed)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_trees_and_the_tangent_bound_are_right_without_a_first_guess(seed, monkeypatch):
+    monkeypatch.setattr(menu_solver, "guess", lambda root, menus, limits, search: 0 * limits)
+    monkeypatch.setattr(menu_solver, "_LARGE_MODULE", 1)
+    monkeypatch.setattr(pareto, "_CHUNK", 1)
+    check_best(small_rap(seed, 7, TWO_MODULES))
+    check_best(small_rap(seed, 5))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_fronts_equal_brute_force_in_exact_arithmetic(seed):
+    case = small_rap(seed, 5, BRIDGE, exact=True) if seed % 4 == 0 else small_rap(seed, exact=True)
+    names = ["reliability", *case.problem.resources]
+    chosen = np.random.default_rng(seed).permutation(len(names))[: 2 + seed % 3]
+    rows = [(q, *use) for q, use in zip(case.q, case.uses.tolist(), strict=True)]
+    expected = pareto_set(tuple(row[i] for i in chosen) for row in rows)
+    found = front(case.problem.replace(objectives=[names[i] for i in chosen]))
+    assert found.exact
+    columns = [10 * found.values(names[i]) if i else found.values("unreliability") for i in chosen]
+
+    def rounded(points):
+        return sorted(tuple(float(f"{float(x) * np.pi:.9e}") for x in point) for point in points)
+
+    assert rounded(zip(*columns, strict=True)) == rounded(expected)
+
+
+@pytest.mark.parametrize("mixing", [True, False])
+def test_fyffe_has_the_known_optimum_at_all_33_weights(mixing):
+    for row in csv_rows(DATA / "fyffe_33.csv"):
+        limits = {"weight": float(row["weight_limit"])}
+        best = solve(get_problem("fyffe", limits=limits, settings={"mixing": mixing}))
+        expected = float(row[f"reliability_with{'' if mixing else 'out'}_mixing"])
+        assert (best.status, best.reliability) == ("optimal", pytest.approx(expected, abs=1e-10))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "size"),
+    [("taboada", {}, 6112), ("taboada", {"mixing": False}, 577), ("fyffe", {}, 4184)],
+)
+def test_fronts_have_their_published_sizes(name, settings, size):
+    found = front(
+        get_problem(name, objectives=["reliability", "cost", "weight"], settings=settings)
+    )
+    assert (found.exact, len(found)) == (True, size)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_series_agrees_with_milp(seed):
+    from scipy.optimize import LinearConstraint, milp
+
+    problem = random_rap(25, seed=seed, types=3, settings=Settings(max_units=4))
+    options = [
+        (i, -np.log1p(-((1 - c.life.reliability) ** n)), [n * use for use in c.uses.values()])
+        for i, subsystem in enumerate(problem.subsystems)
+        for c in subsystem.components
+        for n in range(1, 5)
+    ]
+    owner, loss, uses = map(np.array, zip(*options, strict=True))
+    rules = [
+        LinearConstraint(owner == np.arange(25)[:, None], 1, 1),
+        LinearConstraint(uses.T, ub=list(problem.limits.values())),
+    ]
+    peer = milp(
+        1e4 * loss, constraints=rules, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
+    )
+    assert solve(problem).value == pytest.approx(-np.expm1(-peer.fun / 1e4), rel=1e-7)
+
+
+def test_modules_solved_apart_agree_with_one_tree(monkeypatch):
+    problem = random_rap(bridges(2), seed=1, types=2, resources=2, settings=Settings(max_units=3))
+    apart = solve(problem)
+    monkeypatch.setattr(menu_solver, "solve_modules", menu_solver._solve_whole)
+    assert apart.value == pytest.approx(solve(problem).value, rel=1e-11)
+
+
+def test_a_menu_reduced_as_it_is_built_gives_the_same_optimum(monkeypatch):
+    from rapmoo.problems import rap_menus
+
+    monkeypatch.setattr(rap_menus, "_LISTED_WHOLE", 0)
+    for seed in range(60):
+        check_best(small_rap(seed))
+
+
+def test_a_wide_gap_leaves_a_true_bound():
+    problem = random_rap(grid(3, 3), seed=2, types=2, settings=Settings(max_units=3))
+    rough, best = solve(problem, gap=0.5), solve(problem)
+    assert rough.bound <= best.value <= rough.value <= 2 * rough.bound
