@@ -1,0 +1,43 @@
+"""The papers' algorithms and rapmoo's own, as pymoo Algorithms."""
+
+from typing import TYPE_CHECKING
+
+from rapmoo.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from rapmoo.algorithms.base import ArrayAlgorithm
+    from rapmoo.algorithms.gwo import GWO
+    from rapmoo.algorithms.hpsgwo import HPSGWO
+    from rapmoo.algorithms.memetic import Memetic
+    from rapmoo.algorithms.nsga import nsga3
+    from rapmoo.algorithms.prioritized_ga import PrioritizedGA
+    from rapmoo.algorithms.psso import PSSO
+    from rapmoo.algorithms.redundancy_ga import RedundancyGA
+    from rapmoo.algorithms.sso import SSO
+
+__all__ = [
+    "GWO",
+    "HPSGWO",
+    "PSSO",
+    "SSO",
+    "ArrayAlgorithm",
+    "Memetic",
+    "PrioritizedGA",
+    "RedundancyGA",
+    "nsga3",
+]
+
+__getattr__ = on_first_use(
+    __name__,
+    {
+        ".base": "ArrayAlgorithm",
+        ".gwo": "GWO",
+        ".hpsgwo": "HPSGWO",
+        ".memetic": "Memetic",
+        ".nsga": "nsga3",
+        ".prioritized_ga": "PrioritizedGA",
+        ".psso": "PSSO",
+        ".redundancy_ga": "RedundancyGA",
+        ".sso": "SSO",
+    },
+)

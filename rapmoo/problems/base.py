@@ -54,6 +54,8 @@ class DesignProblem(Problem, ABC):
     loss_name: ClassVar[str] = "reliability"
     #: How the columns of its table were read, if it came from one.
     reading: tuple[str, ...] = ()
+    # The key under which an evaluation also returns each subsystem's loss, if it does.
+    _per_subsystem: ClassVar[str] = ""
     _least_use: FloatArray
 
     def __init__(
@@ -192,7 +194,10 @@ class DesignProblem(Problem, ABC):
         return out
 
     def _evaluate(self, X: FloatArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        loss, uses = self._figures(X)
+        losses, uses = self._subsystem_figures(X)
+        loss = self._system_loss(losses)
+        if self._per_subsystem:
+            out[self._per_subsystem] = losses
         out["F"], out["G"] = self._objectives(loss, uses), self._constraints(loss, uses)
         out[self.loss_name] = 1 - loss if self.loss_name == "reliability" else loss
 

@@ -30,6 +30,8 @@ class RAP(RedundancyProblem):
     come last. The arguments are those of `DesignProblem`.
     """
 
+    _per_subsystem = "subsystem_unreliability"
+
     def _prepare(self) -> list[Variable]:
         self._prepare_switches()
         self._catalogues = []
@@ -102,6 +104,25 @@ class RAP(RedundancyProblem):
 
     def _settled(self, X: FloatArray) -> FloatArray:
         return self._packed(*self._unpacked(X))
+
+    def to_chromosomes(self, X: FloatArray) -> IntArray:
+        """[design, (type, active, spares), subsystem] of designs that do not mix types."""
+        counts, spares = self._unpacked(X)
+        return np.stack([counts.argmax(axis=2), counts.sum(axis=2) - spares, spares], axis=1)
+
+    def from_chromosomes(self, chromosomes: IntArray) -> FloatArray:
+        """The inverse of `to_chromosomes`."""
+        types, active, spares = chromosomes.transpose(1, 0, 2)
+        chosen = types[:, :, None] == np.arange(self._real.shape[1])
+        return self._packed(chosen * (active + spares)[:, :, None], spares)
+
+    def random_chromosomes(self, random: np.random.Generator, count: int) -> IntArray:
+        """Allowed chromosomes, uniform in type and in the number of units."""
+        shape = (count, len(self._caps))
+        types = random.integers(self._real.sum(axis=1), size=shape)
+        units = random.integers(self._fewest, self._caps + 1, size=shape)
+        units, spares = self._strategies.nearest(units, random.integers(units - self._required + 1))
+        return np.stack([types, units - spares, spares], axis=1)
 
     @cached_property
     def _standby(self) -> tuple[FloatArray, IntArray]:

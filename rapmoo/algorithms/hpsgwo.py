@@ -1,0 +1,78 @@
+"""The hybrid of PSO and the grey wolf optimiser."""
+
+from typing import Any
+
+import numpy as np
+
+from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.gwo import Packs
+from rapmoo.algorithms.swarm import Swarm
+from rapmoo.arrays import FloatArray
+from rapmoo.errors import check_count, check_number
+
+
+class HPSGWO(Swarm):
+    """PSO in which a particle now and then runs a short GWO (Bhandari, Kumar and Ram 2023).
+
+    That particle moves to the mean of the pack's three leaders. It runs on any bounded problem.
+    The paper gives no PSO coefficients; here the inertia falls from 0.9 to 0.4. A pack starts at
+    random, led by the swarm's three best. The paper's packs are 100 x 100, which costs 10,000
+    evaluations each time; the default is smaller.
+
+    Parameters
+    ----------
+    probability
+        That a particle runs a GWO in a generation.
+    pack_size, pack_iterations
+        Of that GWO. All its evaluations are counted.
+    """
+
+    default_termination = ("n_gen", 500)
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        probability: float = 0.01,
+        pack_size: int = 10,
+        pack_iterations: int = 10,
+        cognitive: float = 1.5,
+        social: float = 1.5,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(pop_size, **kwargs)
+        self.probability = check_number("probability", probability, 0, 1)
+        self.pack_size = check_count("pack_size", pack_size, 3)
+        self.pack_iterations = check_count("pack_iterations", pack_iterations)
+        self.cognitive = check_number("cognitive", cognitive)
+        self.social = check_number("social", social)
+        self._packs: Packs | None = None
+        self._round = 0
+
+    def _propose(self) -> FloatArray:
+        random = self.random_state
+        if self._packs is None:
+            self.position = self._flown(0.9 - 0.5 * self.progress_made, self.cognitive, self.social)
+            self._hunters = np.flatnonzero(random.random(self.pop_size) < self.probability)
+            return self._start_packs() if len(self._hunters) else self.position
+        if self._round < self.pack_iterations:
+            return self._packs.move(2 * (1 - self._round / self.pack_iterations), self.box, random)
+        self.position[self._hunters] = self._packs.leaders.mean(axis=1)
+        self._packs = None
+        return self.position
+
+    def _start_packs(self) -> FloatArray:
+        count, best = len(self._hunters), np.lexsort(self._keys[::-1])[:3]
+        wolves = self.box.sample(self.random_state, count * self.pack_size)
+        self._packs, self._round = Packs(wolves.reshape(count, self.pack_size, -1)), 0
+        self._packs.leaders = np.tile(self.personal[best], (count, 1, 1))
+        self._packs.keys = np.tile(self._keys[:, None, best], (1, count, 1))
+        return wolves
+
+    def _accept(self, batch: Batch) -> bool:
+        if self._packs is None:
+            self._remember(batch)
+            return True
+        self._packs.rank(batch)
+        self._round += 1
+        return False

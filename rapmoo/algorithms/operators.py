@@ -1,0 +1,43 @@
+"""Mixed-variable operators for pymoo's own genetic algorithms."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.core.sampling import Sampling
+from pymoo.operators.mutation.pm import PM
+
+from rapmoo.algorithms.space import Box
+from rapmoo.arrays import FloatArray, IntArray
+
+
+class MixedSampling(Sampling):
+    def _do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> FloatArray:
+        return Box(problem).sample(kwargs["random_state"], n_samples)
+
+
+class Settling(Repair):
+    """Round only the whole numbers, so that duplicate designs are seen to be duplicates."""
+
+    def _do(self, problem: Problem, X: FloatArray, **kwargs: Any) -> FloatArray:
+        return Box(problem).settle(X) if len(X) else X
+
+
+class MixedMutation(PM):
+    """Polynomial mutation rarely moves a small integer, so these also take steps of one."""
+
+    def _do(self, problem: Problem, X: FloatArray, *args: Any, **kwargs: Any) -> FloatArray:
+        random, box = kwargs["random_state"], Box(problem)
+        stepping = box.integer & (random.random(X.shape) < 0.5 / problem.n_var)
+        steps = stepping * random.choice([-1, 1], X.shape)
+        return box.clip(super()._do(problem, X, *args, **kwargs) + steps)
+
+
+def by_violation(pop: Population, P: IntArray, **kwargs: Any) -> IntArray:
+    """NSGA-III's tournament. The stock one breaks ties without the run's seed, and cannot be pickled."""
+    violation = pop.get("cv")[P]
+    coin = kwargs["random_state"].random(len(P)) < 0.5
+    first = np.where(violation[:, 0] == violation[:, 1], coin, violation[:, 0] < violation[:, 1])
+    return np.where(first, P[:, 0], P[:, 1])[:, None]

@@ -1,0 +1,50 @@
+"""Places where pymoo is lax or slow, mended once for all of rapmoo's algorithms."""
+
+import inspect
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.display.column import Column
+from pymoo.util.display.output import Output
+
+from rapmoo.errors import InputError, unknown
+
+_COMMON = [
+    n for n in inspect.signature(Algorithm.__init__).parameters if n not in ("self", "kwargs")
+]
+
+
+class KeywordError(InputError, TypeError):
+    """A misspelt keyword, which pymoo would swallow."""
+
+
+def check_keywords(given: Mapping[str, Any], own: Iterable[str]) -> None:
+    known = [*own, *_COMMON]
+    for name in given:
+        if name not in known:
+            raise KeywordError(str(unknown("parameter", name, known)))
+
+
+def evaluations_left(algorithm: Algorithm) -> float:
+    termination = algorithm.termination
+    if type(termination) is MaximumFunctionCallTermination and termination.n_max_evals is not None:
+        return termination.n_max_evals - algorithm.evaluator.n_eval
+    return math.inf
+
+
+class ProgressOutput(Output):
+    """What `verbose` prints. pymoo's own would first ask the problem for its true front."""
+
+    def initialize(self, algorithm: Algorithm) -> None:
+        self._single = algorithm.problem.n_obj == 1
+        self._violation, self._best = Column("cv_min"), Column("f_min" if self._single else "n_nds")
+        self.columns += [self._violation, self._best]
+
+    def update(self, algorithm: Algorithm) -> None:
+        super().update(algorithm)
+        best = algorithm.opt[0]
+        self._violation.set(best.cv)
+        self._best.set((best.f if self._single else len(algorithm.opt)) if best.feas else None)

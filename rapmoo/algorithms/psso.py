@@ -1,0 +1,38 @@
+"""The hybrid of SSO and PSO."""
+
+from typing import Any
+
+import numpy as np
+
+from rapmoo.algorithms.sso import SSO
+from rapmoo.arrays import FloatArray
+from rapmoo.errors import check_choice, check_number
+
+
+class PSSO(SSO):
+    """Whole numbers move by SSO and reals by PSO (Lin, Huang and Yeh 2021), on any bounded problem.
+
+    The defaults are the paper's. It gives no speed limit; here it is a fifth of each range.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        *,
+        cg: float = 0.4,
+        cp: float = 0.7,
+        cw: float = 0.9,
+        inertia: float = 0.9,
+        cognitive: float = 2.0,
+        social: float = 2.0,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(pop_size, cg=cg, cp=cp, cw=cw, **kwargs)
+        check_choice("update order of PSSO", self.update, ["generation"])
+        self.inertia = check_number("inertia", inertia)
+        self.cognitive = check_number("cognitive", cognitive)
+        self.social = check_number("social", social)
+
+    def _propose(self) -> FloatArray:
+        flown = self._flown(self.inertia, self.cognitive, self.social)
+        return np.where(self.box.integer, super()._propose(), flown)

@@ -1,0 +1,78 @@
+"""The algorithms by their command-line names."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from rapmoo.errors import InputError, check_choice
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`path` is `module:name` of a class, or of a function that takes the problem first."""
+
+    path: str
+    summary: str
+    finds_fronts: bool = False
+
+
+_OURS, _STOCK = "rapmoo.algorithms:", "rapmoo.algorithms.stock:"
+ALGORITHMS = {
+    "memetic": Entry(
+        _OURS + "Memetic", "rapmoo's own: local search by marginal gain", finds_fronts=True
+    ),
+    "sso": Entry(_OURS + "SSO", "Simplified swarm optimisation (Lin et al.)"),
+    "psso": Entry(_OURS + "PSSO", "SSO for counts, PSO for reals (Lin et al.)"),
+    "gwo": Entry(_OURS + "GWO", "Grey wolf optimiser (Bhandari et al.)"),
+    "hpsgwo": Entry(_OURS + "HPSGWO", "PSO with short GWO runs (Bhandari et al.)"),
+    "redundancy-ga": Entry(_OURS + "RedundancyGA", "GA for a RAP (Zio and Gholinezhad)"),
+    "prioritized-ga": Entry(
+        _OURS + "PrioritizedGA", "Bi-level GA for an RRAP (Nath and Muhuri)", finds_fronts=True
+    ),
+    "nsga3": Entry(_OURS + "nsga3", "NSGA-III with an archive", finds_fronts=True),
+    "ga": Entry(_STOCK + "ga", "pymoo's GA"),
+    "de": Entry(_STOCK + "de", "pymoo's differential evolution"),
+    "pso": Entry(_STOCK + "pso", "pymoo's particle swarm"),
+    "nsga2": Entry(_STOCK + "nsga2", "pymoo's NSGA-II", finds_fronts=True),
+}
+
+
+def load(path: str) -> Any:
+    """The object at `module:name`. Importing the module runs its code."""
+    module, _, name = path.partition(":")
+    try:
+        return getattr(import_module(module), name)
+    except Exception as error:
+        raise InputError(
+            f'"{path}" cannot be loaded ({type(error).__name__}: {error}). Write module:Class, '
+            "with the module installed or beside the study file."
+        ) from None
+
+
+def make_algorithm(
+    name: str, problem: Problem, parameters: Mapping[str, Any] | None = None
+) -> Algorithm:
+    """An algorithm by its command-line name or `module:Class`, ready for this problem."""
+    if ":" not in name:
+        check_choice("algorithm", name, ALGORITHMS)
+        if problem.n_obj > 1 and not ALGORITHMS[name].finds_fronts:
+            able = ", ".join(key for key, entry in ALGORITHMS.items() if entry.finds_fronts)
+            raise InputError(f"{name} takes one objective. For a front, choose from: {able}.")
+    maker: Callable[..., Any] = load(ALGORITHMS[name].path if name in ALGORITHMS else name)
+    try:
+        first = next(iter(inspect.signature(maker).parameters), None)
+        algorithm = maker(*[problem] * (first == "problem"), **(parameters or {}))
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} cannot be made with these parameters: {error}.") from None
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(
+            f'"{name}" is not a pymoo Algorithm. Subclass pymoo.core.algorithm.Algorithm.'
+        )
+    return algorithm

@@ -1,0 +1,42 @@
+"""pymoo's own algorithms, with their default operators, set up for mixed variables."""
+
+import inspect
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+
+from rapmoo.algorithms.operators import MixedSampling, Settling
+from rapmoo.algorithms.protocol import check_keywords
+
+
+def _made(family: type, parameters: dict[str, Any], **defaults: Any) -> Algorithm:
+    lineage = (
+        inspect.signature(vars(c)["__init__"]) for c in family.__mro__[:-1] if "__init__" in vars(c)
+    )
+    names = dict.fromkeys(name for signature in lineage for name in signature.parameters)
+    check_keywords(parameters, [*(n for n in names if n not in ("self", "kwargs")), *defaults])
+    return family(**({"sampling": MixedSampling()} | defaults | parameters))
+
+
+def ga(**parameters: Any) -> Algorithm:
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+
+    return _made(GA, parameters, repair=Settling())
+
+
+def de(**parameters: Any) -> Algorithm:
+    from pymoo.algorithms.soo.nonconvex.de import DE
+
+    return _made(DE, parameters, variant="DE/rand/1/bin", CR=0.9, F=0.5)
+
+
+def pso(**parameters: Any) -> Algorithm:
+    from pymoo.algorithms.soo.nonconvex.pso import PSO
+
+    return _made(PSO, parameters)
+
+
+def nsga2(**parameters: Any) -> Algorithm:
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    return _made(NSGA2, parameters, repair=Settling())
