@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -73,3 +74,14 @@ def check_count(name: str, value: object, low: int = 1, high: float = 10**9) -> 
     if number > high:
         raise InputError(f"{name} must be at most {high:,.0f}, not {number:,.0f}.")
     return int(number)
+
+
+def check_name(kind: str, name: object) -> str:
+    """Text that can be shown in a table: not empty, and with no control characters."""
+    if (
+        not isinstance(name, str)
+        or not name.strip()
+        or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name)
+    ):
+        raise InputError(f"{kind} must be text with no control characters, not {name!r}.")
+    return name

@@ -1,0 +1,38 @@
+"""The `rapmoo` command. Only the module of the command that is asked for gets imported."""
+
+import sys
+
+COMMANDS = {
+    "solve": "Find the best design, with a proof.",
+    "front": "Find the trade-offs between reliability and resources, and choose among them.",
+    "evaluate": "Check a given design.",
+    "sweep": "Solve again as a limit, the credibility level or the mission time varies.",
+    "report": "Write one page about the best design, to hand to a colleague.",
+    "compare": "Compare algorithms at equal budgets, with statistics and figures.",
+    "list": "Show the built-in problems and the algorithms.",
+    "init": "Write a built-in problem out as a file to edit.",
+}
+_HELP = """\
+Usage: rapmoo COMMAND [ARGUMENTS]
+
+Reliability design with proven optima and true Pareto fronts.
+
+{commands}
+
+Start with `rapmoo solve bridge`. `rapmoo COMMAND --help` lists a command's options.
+Exit status: 0 done, 1 no feasible design, 2 bad input."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if name in ("--help", "-h", "help"):
+        print(_HELP.format(commands="\n".join(f"  {n:<9} {text}" for n, text in COMMANDS.items())))
+        return 0
+    if name == "--version":
+        from rapmoo import __version__
+
+        print(f"rapmoo {__version__}")
+        return 0
+    from rapmoo.cli.dispatch import dispatch
+
+    return dispatch(name, rest, COMMANDS)

@@ -15,7 +15,28 @@ _NUMBER = re.compile(
     r" ?(?P<after>[^0-9\s.,+\-()][^\s]{0,11}(?: ?[a-z]{1,6})?)?"
 )
 _CODES = frozenset(
-    "usd eur gbp jpy cny chf cad aud inr sek nok dkk pln czk brl krw rub kr zł kč".split()
+    [
+        "usd",
+        "eur",
+        "gbp",
+        "jpy",
+        "cny",
+        "chf",
+        "cad",
+        "aud",
+        "inr",
+        "sek",
+        "nok",
+        "dkk",
+        "pln",
+        "czk",
+        "brl",
+        "krw",
+        "rub",
+        "kr",
+        "zł",
+        "kč",
+    ]
 )
 
 

@@ -20,8 +20,45 @@ _POWER = r"(?:x|\*|\u00d7)? ?(?:1?e|10\^)\+?(-?\d{1,2})"
 
 #: Units that a resource's cells may carry. Others, such as the k of 5k, could change the number.
 RESOURCE_UNITS = frozenset(
-    "kg g mg t lb lbs oz l ml m^3 m3 cm^3 cm3 dm^3 dm3 cc m^2 m2 cm^2 mm cm w kw mw wh kwh va kva "
-    "a ma v u ru h d days weeks".split()
+    [
+        "kg",
+        "g",
+        "mg",
+        "t",
+        "lb",
+        "lbs",
+        "oz",
+        "l",
+        "ml",
+        "m^3",
+        "m3",
+        "cm^3",
+        "cm3",
+        "dm^3",
+        "dm3",
+        "cc",
+        "m^2",
+        "m2",
+        "cm^2",
+        "mm",
+        "cm",
+        "w",
+        "kw",
+        "mw",
+        "wh",
+        "kwh",
+        "va",
+        "kva",
+        "a",
+        "ma",
+        "v",
+        "u",
+        "ru",
+        "h",
+        "d",
+        "days",
+        "weeks",
+    ]
 )
 
 

@@ -1,6 +1,7 @@
 """The pymoo Problems, what they are built from, and their designs and results."""
 
 from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.classic import ClassicFunction
 from rapmoo.problems.design import Design, DesignRow
 from rapmoo.problems.generators import bridges, grid, random_rap, random_rrap
 from rapmoo.problems.inspection import InspectionRAP
@@ -13,6 +14,7 @@ from rapmoo.problems.settings import Settings
 __all__ = [
     "RAP",
     "RRAP",
+    "ClassicFunction",
     "Component",
     "Design",
     "DesignProblem",

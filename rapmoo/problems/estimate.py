@@ -25,16 +25,17 @@ class Estimate:
     runs: int
 
 
-def simulate(
-    problem: DesignProblem, design: Design, runs: int, *, seed: int | None = 0
-) -> Estimate:
+def simulate(problem: DesignProblem, design: Design, runs: int, *, seed: int = 0) -> Estimate:
     """Simulate `runs` missions of the design, using none of the formulas that evaluate it.
 
     The interval is Clopper and Pearson's for an unreliability, and Student's for a cost rate.
     """
     from scipy import stats
 
-    runs, random = check_count("the number of runs", runs, 2), np.random.default_rng(seed)
+    runs, random = (
+        check_count("the number of runs", runs, 2),
+        np.random.default_rng(check_count("seed", seed, 0, 2**53)),
+    )
     figures, time = problem.assess(design), problem.mission_time or 1.0
     if isinstance(problem, InspectionRAP):
         queues, price = problem.queues(design), figures.resources.get("cost", 0.0)

@@ -157,6 +157,13 @@ class Front(Tabular):
         """The point that bulges furthest toward the ideal, where more of anything costs the most."""
         return self[choosing.knee(self._nonempty().F)]
 
+    def only(self, picked: Evaluation) -> Front:
+        """The front of just one picked point."""
+        assert picked.design is not None
+        return self._only(
+            np.flatnonzero((self.problem.encode(picked.design) == self.X).all(axis=1))
+        )
+
     def _nonempty(self) -> Front:
         if len(self) == 0:
             raise InputError("the front has no design to pick. Loosen the bounds or the limits.")

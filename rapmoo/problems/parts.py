@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from rapmoo.errors import InputError, check_count, check_number
+from rapmoo.errors import InputError, check_count, check_name, check_number
 from rapmoo.problems.settings import Settings
 from rapmoo.reliability.fuzzy import Amount, check_amount
 from rapmoo.reliability.lives import Fixed, Life
@@ -29,6 +29,8 @@ class Component:
     available: int = 1
 
     def __post_init__(self) -> None:
+        for name in (self.type, *self.uses):
+            check_name("the name of a type or a resource", name)
         if isinstance(self.life, int | float):
             object.__setattr__(self, "life", Fixed(self.life))
         if not isinstance(self.life, Life | Fixed):
@@ -69,8 +71,7 @@ class Subsystem:
     settings: Settings = field(default_factory=Settings)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError(f"a subsystem's name must be text, not {self.name!r}.")
+        check_name("a subsystem's name", self.name)
         if not isinstance(self.components, Sequence) or not self.components:
             raise InputError(f'subsystem "{self.name}" needs a list of at least one component.')
         object.__setattr__(self, "components", tuple(self.components))

@@ -61,9 +61,8 @@ def solve(
             measure(search.value) if search.choice else None, measure(search.bound)
         )
     try:
-        shortfalls = _shortfalls(problem)
-        if shortfalls:
-            return _without_design(problem, True, shortfalls, clock)
+        if shortfalls(problem):
+            return _without_design(problem, True, shortfalls(problem), clock)
         resources = counted(problem, [problem.objective])
         space, limits = problem._space(resources, clock), limits_of(problem, resources)
         search.gap = _working_gap(gap, space)
@@ -159,7 +158,7 @@ def _without_design(
     )
 
 
-def _shortfalls(problem: DesignProblem) -> list[str]:
+def shortfalls(problem: DesignProblem) -> list[str]:
     """The limits that no design meets, even taken one at a time."""
     least = dict(zip(problem.resources, problem._least_use, strict=True))
     return [

@@ -1,0 +1,27 @@
+"""Figures and pages. Each plot takes matplotlib axes, makes its own if given none, and returns them."""
+
+from typing import TYPE_CHECKING
+
+from rapmoo.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from rapmoo.report.block_diagram import plot_diagram
+    from rapmoo.report.curves import plot_over_time, plot_sweep
+    from rapmoo.report.fronts import plot_front, plot_pairs, plot_parallel
+
+__all__ = [
+    "plot_diagram",
+    "plot_front",
+    "plot_over_time",
+    "plot_pairs",
+    "plot_parallel",
+    "plot_sweep",
+]
+__getattr__ = on_first_use(
+    __name__,
+    {
+        ".block_diagram": "plot_diagram",
+        ".curves": "plot_over_time plot_sweep",
+        ".fronts": "plot_front plot_pairs plot_parallel",
+    },
+)

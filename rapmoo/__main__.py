@@ -1,0 +1,5 @@
+import sys
+
+from rapmoo.cli import main
+
+sys.exit(main())

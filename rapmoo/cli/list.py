@@ -1,0 +1,39 @@
+from rapmoo.algorithms.registry import ALGORITHMS
+from rapmoo.cli import options, results
+from rapmoo.cli.console import show
+from rapmoo.files.builtins import benchmarks
+from rapmoo.problems.display import format_reliability
+from rapmoo.report.tables import TextTable
+
+
+def command(json: options.Json = False) -> None:
+    """Show the built-in problems with their proven optima, and the algorithms."""
+    problems = benchmarks()
+    algorithms = [
+        {
+            "name": name,
+            "commands": ["solve", "front"][: 1 + entry.finds_fronts],
+            "summary": entry.summary,
+        }
+        for name, entry in ALGORITHMS.items()
+    ]
+    if json:
+        return results.print_json(
+            {"format": 1, "problems": [*map(vars, problems)], "algorithms": algorithms}
+        )
+    rows = [
+        [
+            b.name,
+            b.model,
+            format_reliability(b.optimum) if b.objective == "unreliability" else f"{b.optimum:.7g}",
+            b.title,
+        ]
+        for b in problems
+    ]
+    print("Built-in problems. The optimum is a reliability, or for inspection a cost rate.")
+    show(TextTable(["problem", "model", "optimum", "what it is"], rows))
+    rows = [
+        [name, "solve, front" if e.finds_fronts else "solve", e.summary]
+        for name, e in ALGORITHMS.items()
+    ]
+    return show(TextTable(["algorithm", "for", "what it is"], rows))

@@ -1,0 +1,167 @@
+"""The arguments that several commands share."""
+
+import functools
+import inspect
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from rapmoo.cli.console import say
+from rapmoo.errors import InputError
+from rapmoo.files.problem_file import get_problem
+from rapmoo.files.writing import FIGURE_SUFFIXES, RESULT_SUFFIXES, check_destination
+from rapmoo.problems.base import DesignProblem
+
+if TYPE_CHECKING:
+    from rapmoo.experiments.heuristic import Heuristic
+
+Output = Annotated[
+    Path | None, Option("-o", "--output", metavar="FILE", help="Also save as .json, .csv or .xlsx.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it as .png, .svg or .pdf.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop then, with the best so far.")
+]
+Gap = Annotated[float, Option(help="The relative gap that counts as optimal.")]
+AlgorithmName = Annotated[
+    str | None,
+    Option("--algorithm", metavar="NAME", help="Use a metaheuristic; see `rapmoo list`."),
+]
+Evaluations = Annotated[int, Option(metavar="N", help="The algorithm's budget.")]
+Seed = Annotated[int, Option(metavar="N", help="Fixes the random numbers.")]
+Parameters = Annotated[
+    list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter of the algorithm.")
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """Which problem, and what to lay over it."""
+
+    problem: Annotated[
+        str,
+        Argument(metavar="PROBLEM", help="A built-in name, a TOML file or a table of components."),
+    ]
+    limit: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="The most of a resource; `none` lifts it."),
+    ] = None
+    setting: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="SETTING=VALUE",
+            help="Such as max_units=4, pump.required=2 or structure=...",
+        ),
+    ] = None
+    mission_time: Annotated[float | None, Option(help="In the unit of the rates.")] = None
+    target: Annotated[
+        str | None, Option(metavar="R", help="Reach this reliability with the least resource.")
+    ] = None
+    minimize: Annotated[
+        str | None, Option(metavar="NAME", help="That resource.  [default: cost]")
+    ] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Of a workbook.")] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Of a text file, such as cp1251.")
+    ] = None
+
+    def load(self, objectives: str | None = None) -> DesignProblem:
+        limits = assignments("--limit", self.limit)
+        problem = get_problem(
+            self.problem,
+            objectives=objectives,
+            limits={
+                n: None if v.lower() == "none" else number(f"--limit {n}", v)
+                for n, v in limits.items()
+            },
+            settings=values("--set", self.setting),
+            mission_time=self.mission_time,
+            target=None if self.target is None else number("--target", self.target),
+            minimize=self.minimize,
+            sheet=self.sheet,
+            encoding=self.encoding,
+        )
+        say(*problem.reading)
+        return problem
+
+    def check_outputs(self, output: Path | None = None, plot: Path | None = None) -> None:
+        """Refuse a wrong path before the work rather than after it."""
+        if plot is not None:
+            check_destination(plot, FIGURE_SUFFIXES)
+        if output is not None:
+            check_destination(output, RESULT_SUFFIXES)
+            if output.resolve() == Path(self.problem).resolve():
+                raise InputError(f"{output}: is the problem itself. Name another file.")
+
+
+def with_source(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the arguments of `Source`, and pass them to it as its first parameter."""
+    first, *shared = inspect.signature(Source).parameters.values()
+    own = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(command).parameters.values()][
+        1:
+    ]
+
+    @functools.wraps(command)
+    def wrapped(**given: Any) -> None:
+        command(Source(**{p.name: given.pop(p.name) for p in (first, *shared)}), **given)
+
+    parameters = [first, *own, *shared]
+    wrapped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapped.__annotations__ = {p.name: p.annotation for p in parameters}
+    return wrapped
+
+
+def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, sign, value = (
+            text.partition("=") if flag in ("--set", "--param") else text.rpartition("=")
+        )
+        if not (name.strip() and sign and value.strip()):
+            raise InputError(f'{flag} "{text}": write NAME=VALUE, with no spaces around the sign.')
+        pairs[name.strip()] = value.strip()
+    return pairs
+
+
+def number(place: str, text: str) -> float:
+    """A plain number, or a percentage."""
+    try:
+        return float(f"{text[:-1]}e-2" if text.endswith("%") else text)
+    except ValueError:
+        raise InputError(
+            f'{place}: "{text}" is not a number. Write one such as 130 or 0.95.'
+        ) from None
+
+
+def values(flag: str, texts: list[str] | None) -> dict[str, Any]:
+    """Each value as TOML would read it, or else as text."""
+    read: dict[str, Any] = {}
+    for name, text in assignments(flag, texts).items():
+        try:
+            read[name] = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            read[name] = text
+    return read
+
+
+def heuristic(
+    name: str | None,
+    evaluations: int,
+    seed: int,
+    parameters: list[str] | None,
+    time_limit: float | None,
+) -> "Heuristic | None":
+    """The run that `--algorithm` asks for, or None for the proving solvers."""
+    if name in (None, "exact"):
+        if parameters:
+            raise InputError("--param is for an algorithm. Add --algorithm NAME, or use --set.")
+        return None
+    from rapmoo.experiments.heuristic import Heuristic
+
+    return Heuristic(str(name), evaluations, seed, values("--param", parameters), time_limit)

@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from rapmoo.cli import options, results
+from rapmoo.cli.console import say
+from rapmoo.cli.solve import proven
+from rapmoo.files.writing import check_destination
+from rapmoo.problems.proving import DEFAULT_GAP
+
+
+@options.with_source
+def command(
+    source: options.Source,
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="FILE.html", help="The page to write.")
+    ] = Path("report.html"),
+    gap: options.Gap = DEFAULT_GAP,
+    time_limit: Annotated[
+        float,
+        Option(metavar="SECONDS", help="For the design, the explanation and the front, each."),
+    ] = 30.0,
+    json: options.Json = False,
+) -> None:
+    """Write one self-contained page: the design, its proof, its diagram, why it fails, and the others."""
+    check_destination(output, (".html", ".htm"))
+    problem = source.load()
+    best = proven(problem, gap, time_limit)
+    results.print_solution(problem, best, json)
+    from rapmoo.report.design_page import write_report
+
+    say("Explaining it and finding the other designs...")
+    write_report(problem, output, solution=best, time_limit=time_limit)
+    say(f"Wrote {output}")

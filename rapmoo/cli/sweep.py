@@ -1,0 +1,69 @@
+from dataclasses import replace
+from itertools import count
+from typing import Annotated
+
+import numpy as np
+from typer import Exit, Option
+
+from rapmoo.cli import options, results
+from rapmoo.cli.console import say, show, working
+from rapmoo.errors import InputError, check_count
+from rapmoo.problems.proving import DEFAULT_GAP
+from rapmoo.problems.sweep import sweep
+from rapmoo.report.tables import TextTable
+
+_VARY = "A resource's limit, credibility, mission_time or target: cost=100:200:11 (from, to, count) or cost=90,120."
+
+
+@options.with_source
+def command(
+    source: options.Source,
+    vary: Annotated[str, Option(metavar="NAME=VALUES", help=_VARY)],
+    plot: options.Plot = None,
+    gap: options.Gap = DEFAULT_GAP,
+    time_limit: options.TimeLimit = None,
+    output: options.Output = None,
+    json: options.Json = False,
+) -> None:
+    """Solve again as a limit, the credibility level or the mission time varies."""
+    source.check_outputs(output, plot)
+    ((name, text),) = options.assignments("--vary", [vary]).items()
+    values, done = _values(text), count(1)
+    name = "mission_time" if name == "mission-time" else name
+    # The first value stands in for one that the problem needs and lacks.
+    if name in ("mission_time", "credibility", "target"):
+        source = replace(source, setting=[*(source.setting or ()), f"{name}={values[0]!r}"])
+    problem = source.load()
+    with working() as report:
+        swept = sweep(
+            problem,
+            name,
+            values,
+            gap=gap,
+            time_limit=time_limit,
+            progress=lambda: report(f"{next(done)} of {len(values)} solved"),
+        )
+    if json:
+        results.print_json(swept.to_dict())
+    else:
+        print(problem.title)
+        header, *rows = swept._table()[1]
+        show(TextTable(header, rows))
+    if all(best.design is None for best in swept.solutions):
+        say(*swept.solutions[-1].notes)
+        raise Exit(1)
+    results.write(swept, output)
+    if plot is not None:
+        from rapmoo.report.curves import plot_sweep
+
+        results.draw(plot_sweep(swept), plot)
+
+
+def _values(text: str) -> list[float]:
+    if ":" not in text:
+        return [options.number("--vary", part) for part in text.split(",")]
+    parts = [options.number("--vary", part) for part in text.split(":")]
+    if len(parts) > 3 or not np.isfinite(parts).all():
+        raise InputError(f'--vary "{text}": write FROM:TO or FROM:TO:COUNT.')
+    steps = check_count("the count of --vary", parts[2] if len(parts) == 3 else 11, 2, 10_000)
+    return [float(f"{value:.14g}") for value in np.linspace(parts[0], parts[1], steps)]

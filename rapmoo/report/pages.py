@@ -1,0 +1,25 @@
+"""Fill a page template. Everything is escaped, and figures are embedded."""
+
+import base64
+from typing import Any
+
+import jinja2
+
+from rapmoo import __version__
+from rapmoo.files.writing import Destination, write_text
+
+
+def write_page(destination: Destination, template: str, **values: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("rapmoo.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["embedded"] = lambda svg: (
+        f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    )
+    write_text(
+        destination, environment.get_template(template).render(version=__version__, **values)
+    )
