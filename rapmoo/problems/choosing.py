@@ -47,9 +47,13 @@ def by_weights(F: FloatArray, weights: FloatArray) -> int:
     return int((normalised(F) @ weights).argmin())
 
 
-def knee(F: FloatArray) -> int:
-    """The row furthest below the plane on which the scaled objectives sum to 1.
+def knee(F: FloatArray, loss: int | None) -> int:
+    """The row with the least scaled loss plus mean scaled resource; column `loss` is the loss.
 
     With two objectives, that is the point furthest from the chord between the front's ends.
+    Resources tend to grow together, so weighing each like the loss would pick the smallest design.
     """
-    return by_weights(F, np.ones(F.shape[1]))
+    weights = np.ones(F.shape[1])
+    if loss is not None:
+        weights[loss] = max(F.shape[1] - 1, 1)
+    return by_weights(F, weights)

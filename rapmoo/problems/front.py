@@ -154,8 +154,10 @@ class Front(Tabular):
         return self[choosing.by_weights(self._nonempty().F, vector)]
 
     def knee(self) -> Evaluation:
-        """The point that bulges furthest toward the ideal, where more of anything costs the most."""
-        return self[choosing.knee(self._nonempty().F)]
+        """The point beyond which a larger share of the resources buys a smaller share of the gain."""
+        name = self.problem.loss_name
+        loss = self.objectives.index(name) if name in self.objectives else None
+        return self[choosing.knee(self._nonempty().F, loss)]
 
     def only(self, picked: Evaluation) -> Front:
         """The front of just one picked point."""

@@ -1,6 +1,7 @@
 """One self-contained page about a design, to hand to a colleague."""
 
 import html
+import re
 from typing import Any
 
 from rapmoo.errors import InputError
@@ -72,8 +73,10 @@ def write_report(
         cuts=tables.cuts_table(explanation),
         effects=tables.effects_table(explanation),
         over_time=None if explanation.times is None else as_svg(plot_over_time(explanation)),
-        mttf=format_number(explanation.mttf, 5),
+        mttf=format_number(explanation.mttf and float(f"{explanation.mttf:.5g}"), 12),
         assumes_exponential=isinstance(problem, RRAP),
+        # The page may leave this machine, so its folders stay out of it.
+        reading=[re.sub(r"^[^\"]*[/\\]", "", note) for note in problem.reading],
         front=front,
         explorer=explorer,
         plotly=get_plotlyjs() if explorer else "",

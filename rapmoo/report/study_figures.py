@@ -123,7 +123,7 @@ def plot_critical_difference(ranking: Ranking, labels: Sequence[str]) -> Axes:
         left = place < half
         y, edge = -depth - (place if left else count - 1 - place), 0.9 if left else count + 0.1
         ax.plot([rank, rank, edge], [0, y, y], linewidth=1, **_style(index))
-        text = f" {labels[index]} ({rank:.2f}) "
+        text = f"\xa0{labels[index]} ({rank:.2f})\xa0"
         ax.text(edge, y, text, ha="right" if left else "left", va="center", parse_math=False)
     for level, (i, j) in enumerate(groups):
         ax.plot(
