@@ -34,6 +34,7 @@ class ArrayAlgorithm(Algorithm, ABC):
     #: Used when a run is given no termination.
     default_termination: ClassVar[tuple[str, int]] = ("n_eval", 50_000)
     many_objectives: ClassVar[bool] = False
+    is_initialized: bool
 
     def __init__(self, **kwargs: Any) -> None:
         own = [

@@ -1,4 +1,4 @@
-"""The lower level of PrioritizedGA: one small GA for each of the leader's candidates, as one array."""
+"""The lower level of PrioritizedGA: a small GA for each leader, all run as one array."""
 
 import numpy as np
 

@@ -36,7 +36,7 @@ class MixedMutation(PM):
 
 
 def by_violation(pop: Population, P: IntArray, **kwargs: Any) -> IntArray:
-    """NSGA-III's tournament. The stock one breaks ties without the run's seed, and cannot be pickled."""
+    """NSGA-III's tournament. The stock one ignores the seed in ties, and cannot be pickled."""
     violation = pop.get("cv")[P]
     coin = kwargs["random_state"].random(len(P)) < 0.5
     first = np.where(violation[:, 0] == violation[:, 1], coin, violation[:, 0] < violation[:, 1])

@@ -7,6 +7,7 @@ from pymoo.core.algorithm import Algorithm
 
 from rapmoo.algorithms.operators import MixedSampling, Settling
 from rapmoo.algorithms.protocol import check_keywords
+from rapmoo.errors import check_count
 
 
 def _made(family: type, parameters: dict[str, Any], **defaults: Any) -> Algorithm:
@@ -15,6 +16,8 @@ def _made(family: type, parameters: dict[str, Any], **defaults: Any) -> Algorith
     )
     names = dict.fromkeys(name for signature in lineage for name in signature.parameters)
     check_keywords(parameters, [*(n for n in names if n not in ("self", "kwargs")), *defaults])
+    if "pop_size" in parameters:
+        check_count("pop_size", parameters["pop_size"], 4)
     return family(**({"sampling": MixedSampling()} | defaults | parameters))
 
 

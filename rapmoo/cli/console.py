@@ -44,7 +44,7 @@ def show(table: "TextTable") -> None:
 
 @contextmanager
 def working() -> Iterator[Callable[[str], None]]:
-    """Yields a function that reports progress: live on a terminal, else a line every few seconds."""
+    """Yields a function that reports progress: live on a terminal, else now and then."""
     start = time.perf_counter()
     due, status = start + (0.5 if sys.stderr.isatty() else 5.0), None
 

@@ -32,9 +32,10 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Check a given design. The exit status is 1 if it breaks a limit or a setting."""
-    source.check_outputs(output)
-    problem = source.load()
+    problem = source.load(output=output)
     given, notes = load_design(design, point, design_sheet, source.encoding)
+    if output is not None:
+        options.protect(output, design)
     say(*notes)
     with located(str(design)):
         result = problem.assess(given)
@@ -54,7 +55,8 @@ def command(
             format_number(x, 6) for x in (computed, estimate.value, estimate.low, estimate.high)
         )
         print(
-            f"{name}: computed {exact}, simulated {value} (95% interval {low} to {high}, {runs:,} missions)"
+            f"{name}: computed {exact}, simulated {value} "
+            f"(95% interval {low} to {high}, {runs:,} missions)"
         )
     say(*result.violations)
     results.write(result, output)

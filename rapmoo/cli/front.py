@@ -58,12 +58,11 @@ def command(
     parameters: options.Parameters = None,
 ) -> None:
     """Find the trade-offs between reliability and resources, and choose among them."""
-    source.check_outputs(output, plot)
     picking = Picking.parse(at_most, at_least, thin, priority, weights, knee)
     heuristic = options.heuristic(algorithm, evaluations, seed, parameters, time_limit)
     if against_true and heuristic is None:
         raise InputError("--against-true measures an algorithm's front. Add --algorithm NAME.")
-    problem = source.load(objectives)
+    problem = source.load(objectives, output, plot)
     if objectives is None:
         problem = problem.replace(objectives=[problem.loss_name, *problem.resources])
     picking.check(problem)

@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import os
+import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +15,7 @@ from typer import Argument, Option
 from rapmoo.cli.console import say
 from rapmoo.errors import InputError
 from rapmoo.files.problem_file import get_problem
+from rapmoo.files.units import hours_in
 from rapmoo.files.writing import FIGURE_SUFFIXES, RESULT_SUFFIXES, check_destination
 from rapmoo.problems.base import DesignProblem
 
@@ -59,45 +62,51 @@ class Source:
             help="Such as max_units=4, pump.required=2 or structure=...",
         ),
     ] = None
-    mission_time: Annotated[float | None, Option(help="In the unit of the rates.")] = None
+    mission_time: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Hours, or such as 5y. Where rates have no unit, in theirs."),
+    ] = None
     target: Annotated[
         str | None, Option(metavar="R", help="Reach this reliability with the least resource.")
     ] = None
     minimize: Annotated[
         str | None, Option(metavar="NAME", help="That resource.  [default: cost]")
     ] = None
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="HEADER=FIELD", help="What a table's column means, or `ignore`."),
+    ] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="Of a workbook.")] = None
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="Of a text file, such as cp1251.")
     ] = None
 
-    def load(self, objectives: str | None = None) -> DesignProblem:
+    def load(
+        self, objectives: str | None = None, output: Path | None = None, plot: Path | None = None
+    ) -> DesignProblem:
+        """The problem. A wrong path to write to is refused now, rather than after the work."""
         limits = assignments("--limit", self.limit)
         problem = get_problem(
             self.problem,
             objectives=objectives,
             limits={
-                n: None if v.lower() == "none" else number(f"--limit {n}", v)
+                n: None if v.lower() == "none" else number(f"--limit {n}", v, percent=False)
                 for n, v in limits.items()
             },
             settings=values("--set", self.setting),
-            mission_time=self.mission_time,
+            mission_time=None if self.mission_time is None else _hours(self.mission_time),
+            columns=assignments("--column", self.column),
             target=None if self.target is None else number("--target", self.target),
             minimize=self.minimize,
             sheet=self.sheet,
             encoding=self.encoding,
         )
-        say(*problem.reading)
-        return problem
-
-    def check_outputs(self, output: Path | None = None, plot: Path | None = None) -> None:
-        """Refuse a wrong path before the work rather than after it."""
         if plot is not None:
             check_destination(plot, FIGURE_SUFFIXES)
         if output is not None:
-            check_destination(output, RESULT_SUFFIXES)
-            if output.resolve() == Path(self.problem).resolve():
-                raise InputError(f"{output}: is the problem itself. Name another file.")
+            protect(check_destination(output, RESULT_SUFFIXES), *problem._files)
+        say(*problem.reading)
+        return problem
 
 
 def with_source(command: Callable[..., None]) -> Callable[..., None]:
@@ -129,10 +138,21 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
     return pairs
 
 
-def number(place: str, text: str) -> float:
+def protect(output: Path, *inputs: Path) -> None:
+    if os.path.exists(output) and any(output.samefile(path) for path in inputs):  # noqa: PTH110
+        raise InputError(f"{output}: is one of this command's inputs. Name another file.")
+
+
+def _hours(text: str) -> float:
+    amount = re.sub(r"\s*[a-zA-Z]+$", "", text)
+    hours = hours_in(text[len(amount) :].strip() or "h")
+    return number("--mission-time", amount if hours else text, percent=False) * float(hours or 1)
+
+
+def number(place: str, text: str, percent: bool = True) -> float:
     """A plain number, or a percentage."""
     try:
-        return float(f"{text[:-1]}e-2" if text.endswith("%") else text)
+        return float(f"{text[:-1]}e-2" if percent and text.endswith("%") else text)
     except ValueError:
         raise InputError(
             f'{place}: "{text}" is not a number. Write one such as 130 or 0.95.'

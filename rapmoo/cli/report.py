@@ -23,7 +23,7 @@ def command(
     ] = 30.0,
     json: options.Json = False,
 ) -> None:
-    """Write one self-contained page: the design, its proof, its diagram, why it fails, and the others."""
+    """Write one self-contained page: the design, its proof, why it fails, and other choices."""
     check_destination(output, (".html", ".htm"))
     problem = source.load()
     best = proven(problem, gap, time_limit)

@@ -19,7 +19,8 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 def print_design(problem: DesignProblem, result: Evaluation) -> None:
-    print(problem.title)
+    mission = f" (mission time {problem.mission_time:.10g})" if problem.mission_time else ""
+    print(problem.title + mission)
     if isinstance(result, Solution):
         print(f"{result.verdict()}, in {result.seconds:.2f} s")
     if result.design is None:

@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -29,13 +30,13 @@ def command(
     parameters: options.Parameters = None,
 ) -> None:
     """Find the best design, with a proof. Ctrl-C prints the best so far, with its bound."""
-    source.check_outputs(output, diagram)
+    start = time.perf_counter()
     if explain and json:
         raise InputError("--explain is for reading. Leave out --json, or call rapmoo.explain.")
     heuristic = options.heuristic(algorithm, evaluations, seed, parameters, time_limit)
-    problem = source.load()
+    problem = source.load(output=output, plot=diagram)
     if heuristic is None:
-        best = proven(problem, gap, time_limit)
+        best = proven(problem, gap, _left(time_limit, start))
     else:
         with working() as report:
             best = heuristic.solve(
@@ -49,6 +50,11 @@ def command(
         results.draw(plot_diagram(problem, design), diagram)
     if explain:
         results.print_explanation(problem, design)
+
+
+def _left(time_limit: float | None, start: float) -> float | None:
+    """Reading a large file counts against the limit, but may not take most of it."""
+    return time_limit and max(time_limit - (time.perf_counter() - start), time_limit / 2)
 
 
 def proven(problem: DesignProblem, gap: float, time_limit: float | None) -> Solution:

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from itertools import count
 from typing import Annotated
@@ -12,7 +13,10 @@ from rapmoo.problems.proving import DEFAULT_GAP
 from rapmoo.problems.sweep import sweep
 from rapmoo.report.tables import TextTable
 
-_VARY = "A resource's limit, credibility, mission_time or target: cost=100:200:11 (from, to, count) or cost=90,120."
+_VARY = (
+    "A resource's limit, credibility, mission_time or target: "
+    "cost=100:200:11 (from, to, count) or cost=90,120."
+)
 
 
 @options.with_source
@@ -26,14 +30,13 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Solve again as a limit, the credibility level or the mission time varies."""
-    source.check_outputs(output, plot)
     ((name, text),) = options.assignments("--vary", [vary]).items()
     values, done = _values(text), count(1)
     name = "mission_time" if name == "mission-time" else name
     # The first value stands in for one that the problem needs and lacks.
     if name in ("mission_time", "credibility", "target"):
         source = replace(source, setting=[*(source.setting or ()), f"{name}={values[0]!r}"])
-    problem = source.load()
+    problem = source.load(output=output, plot=plot)
     with working() as report:
         swept = sweep(
             problem,
@@ -60,6 +63,8 @@ def command(
 
 
 def _values(text: str) -> list[float]:
+    if re.search(r",0\d\d", text):
+        raise InputError(f'--vary "{text}": commas part the values. Write 3000, not 3,000.')
     if ":" not in text:
         return [options.number("--vary", part) for part in text.split(",")]
     parts = [options.number("--vary", part) for part in text.split(":")]

@@ -67,7 +67,7 @@ class Boxes:
         self.first_bounds = np.zeros(options.shape[1])
 
     def search(self, judge: Judge, start: FloatArray | None = None) -> Iterator[float]:
-        """Offer the judge all that beats its cutoffs; after each step, yield the least open bound."""
+        """Offer the judge all that beats its cutoffs. Each step yields the least open bound."""
         rows, count = self._options.shape
         width = max(4, min(_BLOCK // rows, 1_500_000 // self._root.work))
         pending: list[tuple[_Nodes, float]] = []

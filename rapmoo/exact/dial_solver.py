@@ -201,7 +201,7 @@ class DialSolver:
                 return
 
     def _twins(self) -> dict[int, int]:
-        """Single subsystems that are alike in every figure, each mapped to the first of its kind."""
+        """Each single subsystem, mapped to the first that is like it in every figure."""
         dials, twins = self._dials, {}
         kinds: dict[bytes, int] = {}
         for row, menu in enumerate(self._menus[: self._root.singles]):

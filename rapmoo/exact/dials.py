@@ -18,7 +18,7 @@ from rapmoo.reliability.curves import GroupCurves
 
 @dataclass(frozen=True)
 class Dials:
-    """The options of all subsystems. Spending c on one gives units of hazard (scale / c)^(1 / beta)."""
+    """All subsystems' options. Spending c on one gives units of hazard (scale / c)^(1 / beta)."""
 
     curves: GroupCurves
     subsystem: IntArray
@@ -81,6 +81,7 @@ class Point:
         own, elasticity = dials.curves.with_elasticity(options, hazard)
         log_q = _with_copies(own, copies)
         bend = copies * dials.curves.pace[options] * hazard
+        elasticity = elasticity * (dials.most > dials.least)[options]
         tangent = Tangent.at(root, np.exp(log_q))
         return cls(spend, log_q, copies * elasticity / dials.beta[options], bend, tangent)
 

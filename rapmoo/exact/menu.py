@@ -34,7 +34,7 @@ class Menu:
         return Menu(self.loss[index], self.uses[:, index], self.subsystems, self.picks[:, index])
 
     def within(self, limits: FloatArray) -> Menu:
-        fits = (self.uses <= limits[:, None]).all(axis=0)
+        fits: BoolArray = np.all(self.uses <= limits[:, None], axis=0)
         return self if fits.all() else self.take(fits)
 
     def efficient(self) -> Menu:

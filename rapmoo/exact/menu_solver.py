@@ -49,7 +49,7 @@ def _solve_whole(
 ) -> None:
     # Weighted sums of resources see shortages that no single resource shows.
     share = 1 / np.maximum(limits, 1e-100)
-    size = share * (0.1 + prices * limits / max(prices @ limits, 1e-300))
+    size = share * (0.1 + prices * limits / max(float(prices @ limits), 1e-300))
     mixes = np.array([share, size])[: 2 if len(limits) > 1 else 0]
     goal = _Best(menus, np.append(limits, mixes @ limits * (1 + 1e-14)), search)
     for q in Ranges(root, menus, mixes @ Stack(menus).uses, size).walk(goal):

@@ -32,7 +32,7 @@ def solve_modules(
             _band(module, menus[rows], limits, prices, width, search) for module, rows in root.spans
         ]
         least = sum((m.loss + prices @ m.uses).min(initial=np.inf) for m in singles + found)
-        return found, least - (1 + ROUNDING) * (prices @ limits)
+        return found, float(least - (1 + ROUNDING) * (prices @ limits))
 
     # First settle the prices, on narrow bands. Their designs also improve the incumbent.
     for _ in range(6):

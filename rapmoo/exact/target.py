@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from rapmoo.exact.search import Choice, Reached, Search
+from rapmoo.exact.search import Choice, Reached, Search, Stopped
 
 
 def least_resource(
@@ -38,4 +38,6 @@ def least_resource(
         middle = (low * high) ** 0.5 if low > 0 else high / 2
         if not suffices(middle) and not search.closed:
             suffices(search.cutoff)
+        if (search.bound, search.cutoff) == (low, high):
+            raise Stopped("limit of floating point")
     return None

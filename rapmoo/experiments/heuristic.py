@@ -48,7 +48,7 @@ class Heuristic:
         figures = best[0]
         assert figures.design is not None
         notes += tuple(cap_notes(problem, figures.design))
-        return Solution(**(vars(figures) | {"seconds": seconds}), status="feasible", notes=notes)
+        return Solution(**vars(replace(figures, seconds=seconds)), status="feasible", notes=notes)
 
     def front(self, problem: DesignProblem, progress: Callable[[int], None]) -> Front:
         X, notes = self._run(problem, progress)

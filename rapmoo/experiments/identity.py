@@ -41,7 +41,9 @@ def describe(value: Any, within: tuple[int, ...] = ()) -> Any:
         return value
     if isinstance(value, int | float | np.number):
         return (
-            int(value) if float(value).is_integer() and abs(value) < 2**63 else repr(float(value))
+            int(value)
+            if float(value).is_integer() and abs(float(value)) < 2**63
+            else repr(float(value))
         )
     if id(value) in within or len(within) > 400:
         return "..."

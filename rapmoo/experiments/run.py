@@ -57,7 +57,7 @@ class Outcome:
 
 
 def pack(problem: Problem, algorithm: Algorithm, reference: Reference) -> bytes:
-    """All that a worker needs. The user's own classes travel by value, so it need not import them."""
+    """What a worker needs. The user's classes travel by value, so it need not import them."""
     import cloudpickle
 
     homes = {c.__module__ for thing in (problem, algorithm) for c in type(thing).__mro__}

@@ -33,7 +33,7 @@ def spread(values: FloatArray) -> dict[str, float]:
 
 
 def rank_test(a: FloatArray, b: FloatArray) -> tuple[float, float]:
-    """The two-sided Mann-Whitney p, and Vargha and Delaney's A: how often a run of a beats one of b."""
+    """The two-sided Mann-Whitney p, and Vargha and Delaney's A: how often a beats b."""
     ranks = stats.rankdata(np.concatenate([a, b]))
     if np.ptp(ranks) == 0:
         return 1.0, 0.5

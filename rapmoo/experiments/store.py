@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +59,7 @@ class Store:
 
     def outcome(self, key: RunKey) -> Outcome:
         """A stored run, without its front."""
-        columns = "status, evaluations, seconds, versions, value, igd_plus, epsilon, trace, design, NULL, error"
+        columns = ", ".join("NULL" if f.name == "front" else f.name for f in fields(Outcome))
         return Outcome(
             *self._db.execute(
                 f"SELECT {columns} FROM runs WHERE {_ONE_RUN}", astuple(key)

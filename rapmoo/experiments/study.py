@@ -194,7 +194,8 @@ def _subject(entry: dict[str, Any], objectives: Sequence[str] | None) -> Subject
             problem = ClassicFunction(source)
         else:
             path = source if isinstance(source, os.PathLike) else str(source)
-            problem = get_problem(path, **({"objectives": objectives} | entry))
+            entry.setdefault("objectives", objectives)
+            problem = get_problem(path, **entry)
     return Subject(label, problem, key_of(describe(problem)))
 
 

@@ -64,7 +64,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class Cell:
-    """The runs of one algorithm on one problem. `bands` holds the gap's quartiles at each checkpoint."""
+    """One algorithm's runs on one problem. `bands` is the gap's quartiles at each checkpoint."""
 
     problem: str
     algorithm: str

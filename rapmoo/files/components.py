@@ -1,18 +1,23 @@
 """Turn rows of components, from a problem file or a table, into subsystems' parts."""
 
 import difflib
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from rapmoo.errors import InputError, check_choice, check_number, located, unknown
-from rapmoo.files.table import Record, name_of
+from rapmoo.files.numbers import name_of
+from rapmoo.files.table import Record
 from rapmoo.problems.parts import Component, TunableUnit
 from rapmoo.problems.settings import SETTING_NAMES
 from rapmoo.reliability.fuzzy import check_amount
 from rapmoo.reliability.lives import Bathtub, Erlang, Exponential, Fixed, Life, Weibull
 
 _BATHTUB = ("alpha1", "t1", "alpha2", "t2")
+_ANSWERS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
+    ("false", "no", "n", "0"), False
+)
 _TUNABLE = ("alpha", "beta", "weight", "volume")
 
 
@@ -36,7 +41,7 @@ LIFE_LAWS: list[tuple[tuple[str, ...], tuple[str, ...], Callable[..., Life | Fix
     ),
 ]
 _LIFE_KEYS = [key for needed, optional, _ in LIFE_LAWS for key in needed + optional]
-_KEYS = ("subsystem", "type", "available", *_LIFE_KEYS, *SETTING_NAMES)
+_KEYS = ("subsystem", "type", "available", *_LIFE_KEYS)
 
 
 @dataclass
@@ -48,18 +53,21 @@ class Listing:
     places: dict[str, str] = field(default_factory=dict)  # of each type
 
 
-def listings(records: list[Record], tunable: bool, limited: Collection[str]) -> dict[str, Listing]:
+def listings(records: list[Record], model: str, limited: Collection[str]) -> dict[str, Listing]:
     """The subsystems in order of first mention."""
     found: dict[str, Listing] = {}
     spellings: dict[str, str] = {}
-    resources = [] if tunable else _resources(records, limited)
+    tunable = model == "rrap"
+    # Outside inspection, a repair cost is one more figure of a part.
+    settings = {n for n in SETTING_NAMES if model == "inspection" or not n.endswith("_cost")}
+    resources = [] if tunable else _resources(records, settings, limited)
     for record in records:
         name = _name(record, "subsystem")
         # In a table, "Pump" under "pump" is far likelier a slip than another subsystem.
         if record.headers and spellings.setdefault(name.casefold(), name) != name:
             raise InputError(
-                f'{record.at("subsystem")}: "{name}" and "{spellings[name.casefold()]}" differ only '
-                "in case. Spell them alike, or give them different names."
+                f'{record.at("subsystem")}: "{name}" and "{spellings[name.casefold()]}" differ '
+                "only in case. Spell them alike, or give them different names."
             )
         listing = found.setdefault(name, Listing())
         kind = (
@@ -79,7 +87,7 @@ def listings(records: list[Record], tunable: bool, limited: Collection[str]) -> 
         listing.components.append(
             _tunable(record) if tunable else _component(record, kind, resources)
         )
-        for key in record.values.keys() & SETTING_NAMES:
+        for key in record.values.keys() & settings:
             value = setting_value(key, record.values[key])
             if listing.settings.setdefault(key, value) != value:
                 raise InputError(
@@ -93,14 +101,18 @@ def setting_value(key: str, value: Any) -> Any:
     if key == "strategies" and isinstance(value, str):
         return value.lower().replace(",", " ").replace(";", " ").split()
     if key == "mixing" and isinstance(value, str):
-        return {"true": True, "yes": True, "false": False, "no": False}.get(value.lower(), value)
+        return _ANSWERS.get(value.lower(), value)
+    if isinstance(value, str) and re.fullmatch(r"\d+\.?\d*%", value):
+        return float(f"{value[:-1]}e-2")
     return value
 
 
 def _required(record: Record, key: str) -> Any:
     if key not in record.values:
         if key in record.headers:
-            raise InputError(f"{record.at(key)}: the value is missing. Fill in the cell.")
+            raise InputError(
+                f"{record.at(key)}: the value is missing. Fill in the cell, or delete the row."
+            )
         slips = difflib.get_close_matches(key, record.values, n=1)
         hint = f' Is "{slips[0]}" meant to be it?' if slips else " Add it."
         raise InputError(f"{record.place}: {key} is missing.{hint}")
@@ -114,16 +126,20 @@ def _name(record: Record, key: str) -> str:
     return str(value) if record.headers else " ".join(str(value).split())
 
 
-def _resources(records: list[Record], limited: Collection[str]) -> list[str]:
+def _resources(records: list[Record], settings: set[str], limited: Collection[str]) -> list[str]:
     """Every column that is nothing else. One that looks like a slip for a known one is refused."""
-    resources = {}
+    resources, known = {}, [*_KEYS, *sorted(settings)]
     for record in records:
         for key, value in record.values.items():
-            if key not in _KEYS and key not in resources:
-                slip = key not in limited and difflib.get_close_matches(key, _KEYS, cutoff=0.86)
+            if key in ("alpha", "beta"):
+                raise InputError(
+                    f"{record.at(key)}: {key} belongs to an RRAP, which has no other life. "
+                    "For a Weibull life, give weibull_shape and weibull_scale."
+                )
+            if key not in known and key not in resources:
+                slip = key not in limited and difflib.get_close_matches(key, known, cutoff=0.86)
                 if slip or isinstance(value, str):
-                    with located(record.at(key)):
-                        raise unknown("column", key, _KEYS[: -len(SETTING_NAMES)])
+                    raise InputError(f"{record.at(key)}: {unknown('column', key, known)}")
                 resources[key] = True
     return list(resources)
 
@@ -161,9 +177,10 @@ def _life(record: Record) -> Life | Fixed:
             "Give a reliability, a rate, an mtbf, or a weibull_shape and weibull_scale."
         )
     if len(laws) > 1:
+        remedy = 'Keep one, or add --column "HEADER=ignore".' if record.headers else "Keep one."
         names = (next(record.headers.get(k, k) for k in given if k in n + o) for n, o, _ in laws)
         raise InputError(
-            f"""{record.place}: it has two lives, "{'" and "'.join(names)}". Keep one."""
+            f"""{record.place}: it has two lives, "{'" and "'.join(names)}". {remedy}"""
         )
     needed, _, law = laws[0]
     values = {key: _required(record, key) for key in (*needed, *given)}

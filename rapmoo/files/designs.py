@@ -1,6 +1,7 @@
 """Read a design from a JSON result or from a table of rows."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from rapmoo.errors import InputError, check_choice, check_count, located
 from rapmoo.files.documents import check_format, read_document
 from rapmoo.files.headers import DESIGN_WORDS
 from rapmoo.files.sheets import TABLE_SUFFIXES
-from rapmoo.files.table import Record, read_table
+from rapmoo.files.table import Record, Table, read_table
 from rapmoo.problems.design import Design, DesignRow
 from rapmoo.problems.results import RESULT_FORMAT
 
@@ -34,12 +35,35 @@ def load_design(
             )
         table = read_table(path, DESIGN_WORDS, sheet=sheet, encoding=encoding)
         records, notes = table.records, table.notes
+        _check_spares(table)
     else:
         document, notes = read_document(path, encoding)
         with located(str(path)):
             rows = enumerate(_rows(document, point), start=1)
             records = [Record(f"{path}, design, row {number}", row, {}) for number, row in rows]
     return Design([_row(record) for record in records]), notes
+
+
+def _check_spares(table: Table) -> None:
+    """Refuse a table in which spares could go uncounted, or be counted twice."""
+    first = table.records[0]
+    for column in table.unused if "standby" not in first.headers else ():
+        words = " ".join([column.header.text, *map(str, column.cells.values())])
+        if column.cells and re.search(
+            r"(?i)stand?.?by|spare|back.?up",
+            words if "strat" in column.name else column.header.text,
+        ):
+            raise InputError(
+                f'{first.place}: the column "{column.header.text}" seems to give spares, but '
+                "is not known. Count the units in columns called active and standby."
+            )
+    total = first.headers.get("units", "")
+    for record in table.records if total and "active" not in first.headers else ():
+        if record.values.get("standby") and "total" not in total.lower():
+            raise InputError(
+                f'{record.place}: "{total}" may or may not include the spares. '
+                'Call it "active" or "total units".'
+            )
 
 
 def _rows(document: dict[str, Any], point: int | None) -> list[dict[str, Any]]:
@@ -74,4 +98,5 @@ def _row(record: Record) -> DesignRow:
                 raise InputError("units is not active plus standby. Correct one of them.")
         if "active" not in values and ("interval" not in values or "active" in record.headers):
             raise InputError("the number of active units is missing. Give active, or units.")
-        return DesignRow(**({"active": 1} | values))
+        values.setdefault("active", 1)
+        return DesignRow(**values)

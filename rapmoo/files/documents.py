@@ -58,14 +58,15 @@ def check_format(version: object, newest: int) -> None:
     if (
         isinstance(version, bool)
         or not isinstance(version, int | float)
-        or version != int(min(max(version, 1), 1e9))
+        or version % 1
+        or version < 1
     ):
         raise InputError(
             f"format must be a version number, not {version!r}. Write format = {newest}."
         )
     if version > newest:
         raise InputError(
-            f"format {version:g} is newer than this rapmoo reads ({newest}). Upgrade rapmoo."
+            f"format {version} is newer than this rapmoo reads ({newest}). Upgrade rapmoo."
         )
 
 
@@ -76,12 +77,16 @@ def validated(schema: type[AnySchema], table: Mapping[str, Any]) -> AnySchema:
     try:
         return schema.model_validate(table)
     except ValidationError as error:
-        fault = max(
-            error.errors(),
-            key=lambda e: (e["loc"][:1] == error.errors()[0]["loc"][:1], len(e["loc"])),
-        )
+        faults = error.errors()
+    # Of the alternatives that a union tried on the first key, the one that got furthest says most.
+    fault = max(faults, key=lambda f: (f["loc"][:1] == faults[0]["loc"][:1], len(f["loc"])))
     key = str(fault["loc"][0])
     wanted = schema.model_fields[key].description
     if fault["type"] == "missing":
         raise InputError(f"{key} is missing. Add it: {wanted}.")
-    raise InputError(f"{key} must be {wanted}, but holds {str(fault['input'])[:60]!r}.")
+    inner = (
+        f"{fault['loc'][-1]} = "
+        if isinstance(table[key], dict) and fault["loc"][-1] in table[key]
+        else ""
+    )
+    raise InputError(f"{key} must be {wanted}, but holds {inner}{str(fault['input'])[:60]!r}.")

@@ -1,15 +1,17 @@
-"""Numbers as people type them: with separators, currencies, percentages and units."""
+"""Cells as people type them: numbers with separators, currencies, percentages and units."""
 
 import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 from rapmoo.errors import InputError
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _NUMBER = re.compile(
-    r"(?P<sign>[-+]?) ?(?P<before>[A-Za-z]{0,3}[^\w\s.,+\-()<>=~?#*/]|[A-Z]{3} ?|kr\.? |)? ?(?P<sign2>[-+]?)"
+    r"(?P<sign>[-+]?) ?(?P<before>[A-Za-z]{0,3}[^\w\s.,+\-()<>=~?#*/]|[A-Z]{3} ?|kr\.? |)?"
+    r" ?(?P<sign2>[-+]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)"
     r"(?:[eE](?P<power>[-+]?[0-9]{1,3})| ?[x*\u00d7] ?10\^(?P<tens>[-+]?[0-9]{1,3}))?"
     r" ?(?P<after>[^0-9\s.,+\-()][^\s]{0,11}(?: ?[a-z]{1,6})?)?"
@@ -82,6 +84,7 @@ class Reading:
         return value
 
 
+@lru_cache(maxsize=4096)
 def read_number(text: str) -> Reading | None:
     """The readings of a cell's text, or None if it is no number."""
     text = plain(text).removeprefix("'")
@@ -113,3 +116,11 @@ def _digits(text: str, mark: str, other: str) -> str | None:
     if re.fullmatch(rf"\d*|{grouped}|{lakhs}", whole) and re.fullmatch(r"\d*", fraction):
         return f"{re.sub(r'[^0-9]', '', whole) or 0}.{fraction}"
     return None
+
+
+def name_of(cell: object) -> str:
+    """A name as text. A workbook stores the name 7 as 7.0, and our CSV guards = with a quote."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", str(cell))).split())
+    return re.sub(r"^'(?='*[=+\-@])", "", text)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from rapmoo.errors import InputError
@@ -14,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN = ["cp1252", "cp1250", "cp1254", "cp1257"]
+_LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "cp850"]
 _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp874"]
 
 
@@ -24,7 +25,11 @@ def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
+        escaped = not str(path).isprintable()
+        remedy = "Write it with forward slashes." if escaped else "Check the path."
+        raise InputError(
+            f"{repr(str(path)) if escaped else path}: cannot be read ({reason}). {remedy}"
+        ) from None
     if len(data) > most:
         raise InputError(
             f"{path}: larger than {most // 10**6} MB. Keep only the data that is needed."
@@ -52,7 +57,7 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, l
     text = text.rstrip("\x1a\x00").lstrip("\ufeff")
     if "\x00" in text:
         raise InputError(f"{place}: is not a text file. Save it as TOML, CSV or xlsx.")
-    return re.sub(r"\r+\n|\r", "\n", text), notes
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text)), notes
 
 
 def _unmarked(data: bytes) -> str | None:
@@ -77,7 +82,7 @@ def _code_page(data: bytes) -> str:
     latin = high < 0.45 * len(b"".join(words)) or all(len(word) < 2 for word in words)
     candidates = [name for name in (_LATIN if latin else _OTHERS) if _decodes(data, name)]
     if not candidates:
-        return "latin-1"
+        return "cp850"
     if latin:
         return min(candidates, key=lambda name: _oddness(sample.decode(name, "replace")))
     best = from_bytes((sample + b" ") * 8, cp_isolation=candidates, threshold=1.0).best()
@@ -94,13 +99,13 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 _ALPHABETS = (
     *("äöüß", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "àáâãçéêíóôõú", "àèéìòù", "åäöé", "åæøé"),
-    *("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž", "çğıöşüi̇", "ąčęėįšųūž"),
+    *("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž", "çğ\u0131öşü", "ąčęėįšųūž"),
 )
 
 
 def _oddness(text: str) -> int:
     """How many non-ASCII characters fit no single Latin alphabet, signs inside words included."""
-    inside = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text.lower())
+    inside = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[^\W\d])", text.lower())
     letters = [c for c in text.lower() if c > "\x7f" and c.isalpha() and c not in "µºª"]
     signs = sum(not c.isalpha() and c not in "\xa0\u2019\u2013" for c in inside)
     return signs + min(sum(c not in alphabet for c in letters) for alphabet in _ALPHABETS)

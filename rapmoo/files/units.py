@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from rapmoo.files.numbers import plain
+from rapmoo.files.numbers import is_currency, plain
 
 _HOURS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), Decimal(1)),
@@ -18,8 +18,8 @@ _HOURS = {
 _WORDS = {"thousand": 3, "million": 6, "billion": 9}
 _POWER = r"(?:x|\*|\u00d7)? ?(?:1?e|10\^)\+?(-?\d{1,2})"
 
-#: Units that a resource's cells may carry. Others, such as the k of 5k, could change the number.
-RESOURCE_UNITS = frozenset(
+# Units that a resource's cells may carry. Others, such as the k of 5k, could change the number.
+_MEASURES = frozenset(
     [
         "kg",
         "g",
@@ -62,10 +62,30 @@ RESOURCE_UNITS = frozenset(
 )
 
 
+_SYMBOLS = {
+    "usd": "$",
+    "cad": "$",
+    "aud": "$",
+    "eur": "€",
+    "gbp": "£",
+    "jpy": "¥",
+    "cny": "¥",
+    "inr": "₹",
+}
+
+
+def is_measure(unit: str) -> bool:
+    return is_currency(unit) or unit.lower() in _MEASURES
+
+
+def same_measure(a: str, b: str) -> bool:
+    return _SYMBOLS.get(a.lower(), a.lower()) == _SYMBOLS.get(b.lower(), b.lower())
+
+
 def hours_in(unit: str) -> Decimal | None:
     """Hours in a unit such as `years`, `1000 h` or `million hours`."""
     match = re.fullmatch(
-        rf"(?:{_POWER}|([1-9][\d, ]*)|(thousand|million|billion))? ?([a-z]+)\.?",
+        rf"(?:{_POWER}|(1[0, ]*)|(thousand|million|billion))? ?([a-z]+)\.?",
         plain(unit).lower(),
     )
     if match is None or match[4] not in _HOURS:

@@ -7,6 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -54,6 +55,8 @@ class DesignProblem(Problem, ABC):
     loss_name: ClassVar[str] = "reliability"
     #: How the columns of its table were read, if it came from one.
     reading: tuple[str, ...] = ()
+    _files: tuple[Path, ...] = ()
+    _design_fields: ClassVar[tuple[str, ...]]  # beyond the subsystem and its counts
     # The key under which an evaluation also returns each subsystem's loss, if it does.
     _per_subsystem: ClassVar[str] = ""
     _least_use: FloatArray
@@ -146,6 +149,22 @@ class DesignProblem(Problem, ABC):
         """For each subsystem, the most units that it has only because no one said otherwise."""
         return [None] * len(self.subsystems)
 
+    @property
+    def _allowed_unreliability(self) -> float:
+        """1 - target, in decimals or in floats, whichever allows more."""
+        assert self.target is not None
+        return max(complement(self.target), 1 - self.target)
+
+    def _doubts(self) -> list[str]:
+        """What is allowed, but more often a slip than meant."""
+        idle = [
+            name
+            for name, matters in zip(self.structure.names, self.structure.matters, strict=True)
+            if not matters
+        ]
+        note = f"The system does not depend on {', '.join(idle[:8])}. Check the structure."
+        return [note] if idle else []
+
     @classmethod
     def like(cls, problem: DesignProblem, **changes: Any) -> Self:
         """A problem of this class, which may be your subclass, with the data of another."""
@@ -223,12 +242,12 @@ class DesignProblem(Problem, ABC):
         most = self._most[self._limited]
         G = (uses[:, self._limited] - most) / (most + (most == 0))
         if self.target is not None:
-            G = np.column_stack([G, np.log(np.maximum(loss, 1e-300) / complement(self.target))])
+            G = np.column_stack([G, np.log(np.maximum(loss, 1e-300) / self._allowed_unreliability)])
         G[(G > 0) & (G <= TOLERANCE)] = 0.0
         return G
 
     def decode(self, X: Any) -> Any:
-        """The `Design` of one row of X, or a list of them for a matrix such as a front's `res.X`."""
+        """The `Design` of one row of X, or a list of them for a matrix."""
         if X is None:
             raise InputError("there is no design to decode: the run found nothing feasible.")
         designs = [Design(self._rows(x)) for x in self.repair(X)]
@@ -276,7 +295,7 @@ class DesignProblem(Problem, ABC):
         reliable = self.loss_name == "reliability"
         return Evaluation(
             objective=self.objective,
-            design=design,
+            design=Design([row.keeping(self._design_fields) for row in design if row.units]),
             value=uses.get(self.objective, loss),
             unreliability=loss if reliable else None,
             cost_rate=None if reliable else loss,

@@ -13,6 +13,7 @@ from rapmoo.reliability.groups import MAX_STANDBY_UNITS, check_standby, standby_
 from rapmoo.reliability.lives import Fixed
 
 MAX_UNITS = 10_000
+MAX_TYPES = 1_000
 
 
 class Catalogue:
@@ -22,6 +23,8 @@ class Catalogue:
         self.name, self.settings, self.switch = subsystem.name, subsystem.settings, switch
         self.types, self._time = subsystem.catalogue(), time
         self._tables: dict[int, FloatArray] = {}
+        if len(self.types) > MAX_TYPES:
+            raise InputError(f"it has more than {MAX_TYPES:,} types. Remove some.")
         settings = self.settings
         settings.refuse((*DIAL_SETTINGS, *INSPECTION_SETTINGS), "a RAP")
         figures = [self._checked(component, resources) for component in self.types]
@@ -42,7 +45,7 @@ class Catalogue:
             if self._time is None and not isinstance(component.life, Fixed):
                 raise InputError(
                     "its life depends on time. Give a mission_time (--mission-time), "
-                    "in the unit of the rates."
+                    "in hours if the rates have a unit, and else in theirs."
                 )
             if self.settings.has_spares:
                 check_standby(component.life, self.settings.scheme)
@@ -55,15 +58,16 @@ class Catalogue:
         """Set the most units of each type and in all, given the most that it may use."""
         settings, self.room = self.settings, room
         caps = _units_within(room, self.uses)
-        unbounded = settings.max_units is None and bool(np.isinf(caps).any())
-        #: The cap on units that holds only because neither a setting nor a limit gives one.
-        self.default_cap = default_cap(settings) if unbounded else None
+        #: The cap on units that holds only because no setting or limit gives one to every type.
+        self.default_cap = None
+        if settings.max_units is None and np.isinf(caps).any():
+            self.default_cap = int(caps[np.isfinite(caps)].max(initial=default_cap(settings)))
         most = settings.max_units or self.default_cap or np.inf
         # Beyond this many active units, the unreliability is 0 in floating point.
         enough = settings.required * np.ceil(800 / -np.log(np.clip(self.unit_q, 1e-300, 1 - 1e-9)))
-        caps = np.minimum(
-            np.minimum(caps, most), np.where(self.unit_q < 1, enough, settings.required)
-        )
+        # A unit that cannot outlast the mission is of no use, unless spares follow it.
+        useful = (self.unit_q < 1) | settings.has_spares
+        caps = np.minimum(np.minimum(caps, most), np.where(useful, enough, settings.required))
         # Types that are short of different resources can together hold more than any alone.
         together = _units_within(room, self.uses.min(axis=0, keepdims=True))[0]
         cap = min(most, together, caps.sum()) if self.mixes else caps.max()

@@ -1,7 +1,7 @@
 """A design: what goes into each subsystem."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,11 @@ class DesignRow:
     @property
     def units(self) -> int:
         return self.active + self.standby
+
+    def keeping(self, fields: Sequence[str]) -> "DesignRow":
+        """Without the optional fields that its model does not use."""
+        unused = {"type", "unit_reliability", "interval"}.difference(fields)
+        return replace(self, **dict.fromkeys(unused))  # type: ignore[arg-type]
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("subsystem", "type", "active", "standby", "unit_reliability", "interval")

@@ -19,6 +19,8 @@ from rapmoo.problems.spaces import SLACK, FrontFound, FrontRequest, MenuSpace
 
 # Spend a hair less than the limit, so that the cost is within it however it is summed.
 _HAIR = 1 - 3e-14
+# Spends must be positive, so a free subsystem costs _FREE, and all of them less than _NOTHING.
+_FREE, _NOTHING = 1e-150, 1e-140
 _MAX_FRONT_CELLS = 50_000_000
 
 
@@ -38,7 +40,7 @@ class DialSpace:
         least, most = (problem._formulas(owner, units, hazard)[0] for hazard in self._hazards)
         # Where the cost does not depend on r, the dial is stuck at the best r.
         stuck = (problem._alpha[owner] == 0) | (problem._beta[owner] == 0)
-        beta, most = np.where(stuck, 1.0, problem._beta[owner]), np.maximum(most, 1e-150)
+        beta, most = np.where(stuck, 1.0, problem._beta[owner]), np.maximum(most, _FREE)
         copies = problem.structure.copies * problem.structure.matters
         self._dials = Dials(
             curves=problem._curves,
@@ -55,15 +57,19 @@ class DialSpace:
     def x(self, choice: Choice) -> FloatArray:
         if choice.spend is None:
             return self._fixed(best=True).x(choice)
-        return self._rows(choice.options[:, None], choice.spend[:, None])[0]
+        options, spend = choice.options[:, None], choice.spend[:, None]
+        X = np.vstack([self._rows(options, spend), self._rows(options, spend, cheaper=False)])
+        # Rounding to the cheaper float can miss a target that the next one meets.
+        return X[(self._problem._constraints(*self._problem._figures(X)) <= 0).all(axis=1).argmax()]
 
-    def _rows(self, options: IntArray, spend: FloatArray) -> FloatArray:
+    def _rows(self, options: IntArray, spend: FloatArray, cheaper: bool = True) -> FloatArray:
         problem, dials = self._problem, self._dials
-        options, spend = (array[np.argsort(self._order)] for array in (options, spend))
+        rows = np.argsort(self._order)
+        options, spend = options[rows], spend[rows]
         hazard = dials.hazard(options, spend)
-        # Near 1, neighbouring floats differ much in cost, so round to the cheaper one.
+        # Near 1, neighbouring floats differ much in cost, so the direction of rounding counts.
         r = np.exp(-hazard)
-        r = np.where(-np.log(r) < hazard, np.nextafter(r, 0), r)
+        r = np.where((-np.log(r) < hazard) == cheaper, np.nextafter(r, 0 if cheaper else 1), r)
         r = np.where(spend <= dials.least[options], problem._r_low[:, None], r)
         r = np.where(spend >= dials.most[options], problem._r_high[:, None], r)
         spares = problem._spares[options]
@@ -80,10 +86,13 @@ class DialSpace:
         most = self._most(0)
         limited = 1 + np.flatnonzero(np.isfinite(limits[1:]))
         budget = limits[0] * _HAIR if limits[0] < most else most
-        tolerant = np.append(limits[limited], min(limits[0], most)) * SLACK + 1e-140
+        tolerant = np.append(limits[limited], min(limits[0], most)) * SLACK + _NOTHING
         return DialSolver(
             self._dials, self._root, self._dials.menus(self._order, limited), tolerant, budget
         )
+
+    def _money_is_no_object(self, limits: FloatArray) -> bool:
+        return bool(limits[0] + _NOTHING >= self._most(0))
 
     def _most(self, resource: int) -> float:
         dials = self._dials
@@ -97,7 +106,7 @@ class DialSpace:
         dials, spend = self._dials, self._dials.most if best else self._dials.least
         every = np.arange(len(spend))
         q = np.exp(dials.curves.log_unreliability(every, dials.hazard(every, spend)))
-        uses = np.vstack([spend + dials.fee - 1e-150 * (spend == 1e-150), dials.uses[1:]])[
+        uses = np.vstack([spend + dials.fee - _FREE * (spend == _FREE), dials.uses[1:]])[
             self._columns
         ]
         mine = [np.flatnonzero(dials.subsystem == i) for i in range(len(self._order))]
@@ -110,14 +119,14 @@ class DialSpace:
         return MenuSpace(self._problem.structure, [(q[o], uses[:, o]) for o in mine], rows_of)
 
     def solve(self, limits: FloatArray, search: Search) -> None:
-        if self._all(limits)[0] >= self._most(0):
+        if self._money_is_no_object(self._all(limits)):
             self._fixed(best=True).solve(limits, search)
         else:
             self._solver(self._all(limits)).solve(search)
 
     def least(self, resource: int, ceiling: float, limits: FloatArray, search: Search) -> None:
         full, column, dials = self._all(limits), self._columns[resource], self._dials
-        if column and full[0] >= self._most(0):
+        if self._money_is_no_object(full) and (column or self._most(0) < _NOTHING):
             return self._fixed(best=True).least(resource, ceiling, limits, search)
 
         def within(amount: float, inner: Search) -> None:
@@ -137,7 +146,9 @@ class DialSpace:
 
     def front(self, request: FrontRequest, clock: Clock) -> FrontFound:
         limits, objectives = self._all(request.limits), self._columns[request.objectives]
-        if not request.needs_loss or (limits[0] >= self._most(0) and 0 not in objectives):
+        if not request.needs_loss or (
+            self._money_is_no_object(limits) and (0 not in objectives or self._most(0) < _NOTHING)
+        ):
             return self._fixed(best=request.needs_loss).front(request, clock)
         solver = self._solver(limits)
         if solver.reduced is None:

@@ -50,7 +50,8 @@ def simulate(problem: DesignProblem, design: Design, runs: int, *, seed: int = 0
     groups = problem.groups(design)
 
     def failed(count: int) -> FloatArray:
-        return 1.0 * (system_lives(problem.structure.written, groups, count, random) <= time)
+        lives = system_lives(problem.structure.written, groups, count, random)
+        return (lives <= time).astype(float)
 
     largest = max(len(groups), *(row.units for row in design))
     mean, _ = in_batches(failed, runs, max(100, 2_000_000 // largest))

@@ -41,7 +41,7 @@ class CutSet:
 
 @dataclass(frozen=True)
 class LimitEffect:
-    """A limit binds if it is used up, or if raising it alone to `raised_to` improves the optimum."""
+    """A limit binds if it is used up, or if raising it to `raised_to` improves the optimum."""
 
     resource: str
     use: float

@@ -49,7 +49,7 @@ class Front(Tabular):
 
     @classmethod
     def of(cls, problem: DesignProblem, X: Any, provenance: Provenance | None = None) -> Front:
-        """The feasible, non-dominated designs among the rows of X, such as an algorithm's `res.X`."""
+        """The feasible, non-dominated designs among the rows of X, such as `res.X`."""
         if problem.is_extended:
             raise InputError("a Front knows only rapmoo's own objectives and limits. Use res.F.")
         X = np.zeros((0, problem.n_var)) if X is None or len(X) == 0 else problem.repair(X)
@@ -114,7 +114,7 @@ class Front(Tabular):
         at_most: Mapping[str, float] | None = None,
         at_least: Mapping[str, float] | None = None,
     ) -> Front:
-        """The points within bounds, such as `at_most={"cost": 100}, at_least={"reliability": 0.99}`."""
+        """The points within bounds, such as `at_least={"reliability": 0.99}`."""
         keep = np.ones(len(self), dtype=bool)
         for bounds, upper in ((at_most, True), (at_least, False)):
             for name, bound in (bounds or {}).items():
@@ -154,7 +154,7 @@ class Front(Tabular):
         return self[choosing.by_weights(self._nonempty().F, vector)]
 
     def knee(self) -> Evaluation:
-        """The point beyond which a larger share of the resources buys a smaller share of the gain."""
+        """The point beyond which a share of the resources buys a smaller share of the gain."""
         name = self.problem.loss_name
         loss = self.objectives.index(name) if name in self.objectives else None
         return self[choosing.knee(self._nonempty().F, loss)]

@@ -38,6 +38,7 @@ class InspectionRAP(DesignProblem):
     """
 
     loss_name = "cost_rate"
+    _design_fields = ("type", "interval")
 
     def __init__(
         self,

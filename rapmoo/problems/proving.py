@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from rapmoo.problems.design import Design
 from rapmoo.problems.display import format_number, format_reliability
 from rapmoo.problems.results import Solution
 from rapmoo.problems.spaces import SLACK, Space
-from rapmoo.reliability.lives import complement
 
 DEFAULT_GAP = 1e-6
 # Finitely many designs are told apart down to the rounding of their sums.
@@ -72,8 +72,8 @@ def solve(
             space.solve(limits, search)
         finished = True
     except Stopped as stop:
-        remedy = "Allow more time" if str(stop) == "time limit" else "Lower max_units"
-        notes.append(f"Stopped at the {stop}. {remedy}, or accept a wider gap.")
+        remedy = {"time limit": " or more time", "size limit": ", or lower max_units"}
+        notes.append(f"Stopped at the {stop}. Allow a wider gap{remedy.get(str(stop), '')}.")
     except KeyboardInterrupt:
         notes.append(INTERRUPTED)
     if space is None or search.choice is None:
@@ -85,15 +85,19 @@ def solve(
     assert figures.value is not None and figures.design is not None
     if not figures.feasible and problem.objective == "unreliability":
         return _without_design(problem, finished, [*notes, _target_note(figures.value)], clock)
+    if not figures.feasible:
+        note = "The best design meets the target only before rounding. Lower the target slightly."
+        return _without_design(problem, False, [*notes, note], clock)
     # An exhausted list of designs leaves no gap, whatever the rounding of the last digits.
     exhausted = finished and search.gap == _DISCRETE_GAP
     bound = figures.value if exhausted else min(measure(search.bound), figures.value)
+    underflow = ["Below 1e-300, an unreliability counts as 0."] * (figures.unreliability == 0)
     proven = figures.value - bound <= gap * figures.value
     return Solution(
-        **(vars(figures) | {"seconds": clock.elapsed}),
+        **vars(replace(figures, seconds=clock.elapsed)),
         status="optimal" if proven else "feasible",
         bound=bound,
-        notes=(*(() if proven else notes), *cap_notes(problem, figures.design)),
+        notes=(*(() if proven else notes), *cap_notes(problem, figures.design), *underflow),
     )
 
 
@@ -144,7 +148,7 @@ def _working_gap(gap: float, space: Space) -> float:
 def _ceiling(problem: DesignProblem) -> float:
     if problem.target is None:
         return math.inf
-    return -math.log1p(-min(complement(problem.target) * SLACK, 1 - 2**-53))
+    return -math.log1p(-min(problem._allowed_unreliability * SLACK, 1 - 2**-53))
 
 
 def _without_design(
@@ -183,7 +187,7 @@ def _why_infeasible(problem: DesignProblem, clock: Clock) -> list[str]:
         relaxed = problem.replace(target=None, minimize=None, objectives=None)
         best = solve(relaxed, time_limit=seconds)
         if best.status == "optimal" and best.unreliability is not None:
-            return [_target_note(best.unreliability)]
+            return [_target_note(best.unreliability), *best.notes]
         return list(best.notes) if best.status == "infeasible" else ["The target is out of reach."]
     # A question about one resource has no further question behind it.
     for name, most in problem.limits.items() if problem.objective not in problem.resources else ():

@@ -76,7 +76,7 @@ class Queue:
         ]
 
     def nearest(self, counts: IntArray) -> IntArray:
-        """Allowed counts: surplus units leave the back of the queue, missing ones join the front."""
+        """Allowed counts: surplus units leave at the back, and missing ones join at the front."""
         counts = np.diff(np.minimum(np.cumsum(counts, axis=1), self._cap), axis=1, prepend=0)
         missing = np.maximum(self._fewest - counts.sum(axis=1, keepdims=True), 0)
         added = np.minimum(np.cumsum(self.caps - counts, axis=1), missing)

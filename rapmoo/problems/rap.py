@@ -30,6 +30,7 @@ class RAP(RedundancyProblem):
     come last. The arguments are those of `DesignProblem`.
     """
 
+    _design_fields = ("type",)
     _per_subsystem = "subsystem_unreliability"
 
     def _prepare(self) -> list[Variable]:
@@ -185,6 +186,16 @@ class RAP(RedundancyProblem):
             + bool(group.spares) * catalogue.switch
         )
         return float(group.unreliability(self.mission_time or 1.0)), uses, broken
+
+    def _doubts(self) -> list[str]:
+        doomed = [
+            catalogue.name for catalogue in self._catalogues if catalogue.unit_q.min() > 0.999
+        ]
+        note = (
+            f"Every unit of {', '.join(doomed[:8])} is almost sure to fail within the mission. "
+            "Check the units of the rates and of the mission time."
+        )
+        return super()._doubts() + [note] * bool(doomed)
 
     def _default_caps(self) -> Sequence[int | None]:
         return [catalogue.default_cap for catalogue in self._catalogues]

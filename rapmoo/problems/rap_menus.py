@@ -29,36 +29,60 @@ class Options:
 def listed(catalogue: Catalogue, resources: IntArray, clock: Clock) -> Options:
     """The allowed groups that fit. Some that are dominated in `resources` may be left out."""
     clock.tick()
+    settings, parts = catalogue.settings, []
+    if settings.has_spares or not catalogue.mixes:
+        parts.append(_of_one_type(catalogue, resources, clock))
+    if catalogue.mixes:
+        mixes = _mixes(catalogue, resources, clock)
+        q = active_unreliability(catalogue.unit_q, mixes, settings.required)
+        uses = catalogue.uses.T @ mixes.T
+        kept = _kept(catalogue, resources, q, uses)
+        parts.insert(0, (mixes[kept], np.zeros(len(kept), np.intp), q[kept], uses[:, kept].T))
+    counts, spares, q, uses = map(np.concatenate, zip(*parts, strict=True))
+    return Options(counts, spares, q, uses.T[resources])
+
+
+def _kept(catalogue: Catalogue, resources: IntArray, q: FloatArray, uses: FloatArray) -> IntArray:
+    fits = np.flatnonzero((uses <= catalogue.room[:, None]).all(axis=0))
+    # Among three resources or more, dominance in a short list takes longer than it saves.
+    if len(resources) < 3 or len(fits) > _LISTED_WHOLE:
+        return fits[nondominated(q[fits], uses[resources][:, fits])]
+    return fits
+
+
+def _of_one_type(catalogue: Catalogue, resources: IntArray, clock: Clock) -> tuple[np.ndarray, ...]:
+    """Counts, spares, unreliabilities and uses[option, resource]."""
     settings, size = catalogue.settings, len(catalogue.types)
     groups = np.array(settings.groups(catalogue.cap), dtype=np.intp)
-    if catalogue.mixes:
-        groups = groups[groups[:, 1] > 0]
+    _check_size(catalogue, size * len(groups) > _MAX_CELLS // 4)
     types = np.repeat(np.arange(size), len(groups))
     active, spares = np.tile(groups, (size, 1)).T
-    counts = np.eye(size, dtype=np.int16)[types] * (active + spares)[:, None].astype(np.int16)
     q = active_unreliability(catalogue.unit_q[types, None], active[:, None], settings.required)
     for index in range(size if spares.any() else 0):
         clock.tick()
         mine = (types == index) & (spares > 0)
         q[mine] = catalogue.standby_table(index)[active[mine], spares[mine]]
-    if catalogue.mixes:
-        mixes = _mixes(catalogue, resources, clock)
-        counts, spares = (
-            np.vstack([mixes, counts]),
-            np.append(np.zeros(len(mixes), np.intp), spares),
+    uses = catalogue.uses[types].T * (active + spares) + np.outer(catalogue.switch, spares > 0)
+    kept = _kept(catalogue, resources, q, uses)
+    _check_size(catalogue, size * len(kept) > 8 * _MAX_CELLS)
+    counts = np.zeros((len(kept), size), dtype=np.int16)
+    counts[np.arange(len(kept)), types[kept]] = (active + spares)[kept]
+    return counts, spares[kept], q[kept], uses[:, kept].T
+
+
+def _check_size(catalogue: Catalogue, too_large: bool) -> None:
+    if too_large:
+        mixing = ", or set mixing = false" * catalogue.mixes
+        raise InputError(
+            f'subsystem "{catalogue.name}": {len(catalogue.types)} types in up to {catalogue.cap} '
+            f"units give too many options to list. Lower max_units{mixing}."
         )
-        q = np.append(active_unreliability(catalogue.unit_q, mixes, settings.required), q)
-    uses = catalogue.uses.T @ counts.T + np.outer(catalogue.switch, spares > 0)
-    fits = np.flatnonzero((uses <= catalogue.room[:, None]).all(axis=0))
-    if len(resources) < 3:  # with more, dominance takes longer than it saves
-        fits = fits[nondominated(q[fits], uses[resources][:, fits])]
-    return Options(counts[fits], spares[fits], q[fits], uses[resources][:, fits])
 
 
 @lru_cache(maxsize=32)
 def _compositions(types: int, most: int) -> IntArray:
     """Every way to take up to `most` units of these types, fewest units first."""
-    counts = np.zeros((1, 0), dtype=np.int16)
+    counts: np.ndarray = np.zeros((1, 0), dtype=np.int16)
     for _ in range(types):
         counts = _with_next_type(counts, most - counts.sum(axis=1))
     return counts[np.argsort(counts.sum(axis=1), kind="stable")]
@@ -88,11 +112,7 @@ def _mixes(catalogue: Catalogue, resources: IntArray, clock: Clock) -> IntArray:
             np.minimum(fitting, catalogue.type_caps[known - 1]), cap - counts.sum(axis=1)
         )
         most = np.maximum(most, 0).astype(np.intp)
-        if len(counts) > MAX_MENU or most.sum() * known > _MAX_CELLS:
-            raise InputError(
-                f'subsystem "{catalogue.name}": mixing {size} types in up to {cap} units gives too '
-                "many options to list. Lower max_units, or set mixing = false."
-            )
+        _check_size(catalogue, len(counts) > MAX_MENU or most.sum() * known > _MAX_CELLS)
         counts = _with_next_type(counts, most)
         units = counts.sum(axis=1)
         # A part of a group is no worse than another if, for every j up to `required`, it is no

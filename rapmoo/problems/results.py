@@ -22,7 +22,7 @@ class SubsystemFigures:
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Tabular):
-    """A design's figures. `value` is that of `objective`; an inspected system has no reliability."""
+    """A design's figures. `value` is that of `objective`; inspection has no reliability."""
 
     objective: str
     design: Design | None = None

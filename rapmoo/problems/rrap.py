@@ -40,6 +40,8 @@ class RRAP(RedundancyProblem):
     The arguments are those of `DesignProblem`.
     """
 
+    _design_fields = ("unit_reliability",)
+
     def _prepare(self) -> list[Variable]:
         if self.mission_time is None:
             raise InputError("an RRAP needs a mission_time for its costs. The benchmarks use 1000.")

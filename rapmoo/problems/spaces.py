@@ -117,8 +117,8 @@ class MenuSpace:
             return sum(menu.uses[resource, option] for menu, option in pairs), choice
 
         search.prove(sum(menu.uses[resource].min() for menu in self._menus))
-        most = sum(menu.uses[resource].max() for menu in self._menus)
-        return least_resource(within, use, min(limits[resource], most), ceiling, search)
+        top = sum(menu.uses[resource].max() for menu in self._menus)
+        return least_resource(within, use, min(limits[resource], top), ceiling, search)
 
     def front(self, request: FrontRequest, clock: Clock) -> FrontFound:
         top = np.sum([menu.uses.max(axis=1, initial=0) for menu in self._menus], axis=0)

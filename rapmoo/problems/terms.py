@@ -44,17 +44,19 @@ class Resources:
             if isinstance(amount, Triangular):
                 if name not in self._levels:
                     raise InputError(
-                        f"{name} is fuzzy but has no credibility level. Add credibility = 0.95, say."
+                        f"{name} is fuzzy but has no level. Add credibility = 0.95, say."
                     )
                 amount = amount.at(self._levels[name])
             amounts[index] = amount
         return amounts
 
-    def limits(self, limits: Mapping[str, float] | None) -> dict[str, float]:
+    def limits(self, limits: Mapping[str, float | None] | None) -> dict[str, float]:
         with located("limits"):
             for name in limits or {}:
                 check_choice("resource", name, self.names)
-            return {name: check_number(name, most) for name, most in (limits or {}).items()}
+            return {
+                n: check_number(n, most) for n, most in (limits or {}).items() if most is not None
+            }
 
 
 def check_objectives(objectives: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
@@ -76,6 +78,8 @@ def check_goal(target: float | None, minimize: str | None, resources: Sequence[s
         return None
     check_number("target", target, 0, 1, strict=True)
     if minimize is None:
+        if not resources:
+            raise InputError("a target needs a resource to minimize. Give the components a cost.")
         if "cost" not in resources and len(resources) != 1:
             raise InputError(
                 f"a target needs a resource to minimize: one of {', '.join(resources)}."

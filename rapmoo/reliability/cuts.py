@@ -17,7 +17,7 @@ _MOST_STEPS = 300_000
 
 
 def likeliest_cuts(structure: Structure, q: FloatArray, count: int) -> list[Cut]:
-    """Up to `count` minimal cut sets: the probability that all of a set fail, and its subsystems."""
+    """Up to `count` minimal cut sets: the chance that a whole set fails, and its subsystems."""
     rows = (q**structure.copies * structure.matters)[structure.order]
     cuts = _cuts(structure.root, rows, structure.order.tolist(), count)
     return [(chance, tuple(sorted(members))) for chance, members in cuts if chance > 0]

@@ -142,7 +142,7 @@ def _expression(stack: list[_Token], depth: int) -> Expression:
     if needed > len(parts):
         raise InputError(
             f"k_of_n at character {head.position} needs {needed} of only {len(parts)} parts. "
-            "Lower the number or list more parts."
+            "Lower the number, or use the setting required for units of one subsystem."
         )
     if function == "series" or needed == len(parts):
         return series(*parts)

@@ -41,7 +41,7 @@ def _running_cost(rates: FloatArray, intervals: IntArray, upkeep: Upkeep) -> Flo
         lost = _at_least(failures) * (intervals / (len(rates) + 1))[:, None, None]
     discount = (1 + upkeep.interest) ** -(np.ones(len(intervals)) if upkeep.sharifi else intervals)
     step = _transitions(failures) * discount[:, None, None]
-    cost = (_interval_cost(lost, intervals * 1.0, upkeep) * discount[:, None])[:, :, None]
+    cost = (_interval_cost(lost, intervals.astype(float), upkeep) * discount[:, None])[:, :, None]
 
     # Sum over the whole intervals by doubling: `step` and `cost` span 2^b intervals in round b.
     state = np.zeros((len(intervals), 1, step.shape[1]))

@@ -20,7 +20,7 @@ def unreliability_over(
 def mean_time_to_failure(
     structure: Structure, groups: Sequence[Group], scale: float
 ) -> float | None:
-    """The integral of R(t), or None if its tail is too heavy to sum. `scale` is any typical time."""
+    """The integral of R(t), or None if its tail is too heavy to sum. `scale` is a typical time."""
 
     def reliability(time: float) -> float:
         return 1 - float(unreliability_over(structure, groups, np.array([time]))[0])

@@ -59,10 +59,12 @@ def _restricted(holds: BoolArray, columns: list[int]) -> BoolArray:
 
 def _stages(holds: BoolArray) -> list[list[int]]:
     """Groups of subsystems such that the paths are all combinations of one path from each."""
-    counts = holds.astype(float)
-    together = counts.T @ counts
-    linked = together * len(holds) != np.outer(together.diagonal(), together.diagonal())
-    # Subsystems of two stages appear independently. The converse can fail, so count to be sure.
+    # Weigh each path by a product over its subsystems. Those of two stages then appear
+    # independently. Others might by chance, so the paths are counted to be sure.
+    log_weights = holds @ np.random.default_rng(0).uniform(-1, 1, holds.shape[1])
+    weights = np.exp(log_weights - log_weights.max())
+    centred = holds - np.average(holds, axis=0, weights=weights)
+    linked = np.abs(centred.T @ (centred * weights[:, None])) > 1e-12 * weights.sum()
     stages, rest = [], []
     for group in overlapping([[i, *np.flatnonzero(row).tolist()] for i, row in enumerate(linked)]):
         others = np.setdiff1d(np.arange(holds.shape[1]), group).tolist()

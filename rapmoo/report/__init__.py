@@ -1,4 +1,4 @@
-"""Figures and pages. Each plot takes matplotlib axes, makes its own if given none, and returns them."""
+"""Figures and pages. Each plot takes matplotlib axes or makes its own, and returns them."""
 
 from typing import TYPE_CHECKING
 

@@ -23,7 +23,7 @@ _SPARE: dict[str, Any] = {"facecolor": "white", "edgecolor": COLOURS[1], "linewi
 
 
 def plot_diagram(problem: DesignProblem, design: Design, ax: Axes | None = None) -> Axes:
-    """Each subsystem is a box, with a filled square for an active unit and a hollow one for a spare."""
+    """A box for each subsystem, with filled squares for active units and hollow for spares."""
     mentions = leaves(problem.structure.reduced)
     if len(mentions) > MAX_BOXES:
         raise InputError(

@@ -1,7 +1,6 @@
 """One self-contained page about a design, to hand to a colleague."""
 
 import html
-import re
 from typing import Any
 
 from rapmoo.errors import InputError
@@ -76,7 +75,7 @@ def write_report(
         mttf=format_number(explanation.mttf and float(f"{explanation.mttf:.5g}"), 12),
         assumes_exponential=isinstance(problem, RRAP),
         # The page may leave this machine, so its folders stay out of it.
-        reading=[re.sub(r"^[^\"]*[/\\]", "", note) for note in problem.reading],
+        reading=[_without_folders(note, problem) for note in problem.reading],
         front=front,
         explorer=explorer,
         plotly=get_plotlyjs() if explorer else "",
@@ -84,8 +83,14 @@ def write_report(
     return solution
 
 
+def _without_folders(note: str, problem: DesignProblem) -> str:
+    for path in problem._files:
+        note = note.replace(str(path), path.name)
+    return note
+
+
 def _trade_off(problem: DesignProblem) -> DesignProblem:
-    """The problem against its most important resources, and without a target, to show all choices."""
+    """The problem against its main resources, and without a target, to show all choices."""
     if len(problem.objectives) > 1:
         return problem
     ranked = sorted(

@@ -91,7 +91,7 @@ def plot_parallel(
         {"cmap": "viridis", "linewidth": 0.7, "alpha": 0.7},
         {"color": COLOURS[1], "linewidth": 2.5},
     ]
-    handles = []
+    handles: list[Any] = []
     for table, style in zip(tables, styles, strict=False):
         lines = LineCollection(
             [np.column_stack([places, row]) for row in (table - low) / span], **style

@@ -105,7 +105,7 @@ def _run_lengths(ax: Axes, cells: Sequence[Cell], checkpoints: FloatArray, targe
 
 
 def plot_critical_difference(ranking: Ranking, labels: Sequence[str]) -> Axes:
-    """Demšar's diagram. A bar joins algorithms whose mean ranks Nemenyi's test cannot tell apart."""
+    """Demšar's diagram. A bar joins algorithms that Nemenyi's test cannot tell apart."""
     order, count = np.argsort(ranking.mean_ranks, kind="stable"), len(labels)
     ranks, difference = np.array(ranking.mean_ranks)[order], ranking.critical_difference
     reach = np.searchsorted(ranks, ranks + difference, side="right") - 1

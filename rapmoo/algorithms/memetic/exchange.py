@@ -72,7 +72,7 @@ def _retuned(
     own = layout.owner[layout.reals] == owners[:, None]
     # More units call for less reliable ones, and fewer for better ones.
     guess = -0.45 * np.sign((X - centre.X).sum(axis=1, keepdims=True))
-    offsets = guess + [-0.35, 0.0, 0.35]
+    offsets = guess + np.array([-0.35, 0.0, 0.35])
     trials = yield Request(
         layout.with_z(
             np.repeat(X, 3, axis=0), (z + own[:, None] * offsets[:, :, None]).reshape(-1, len(h))
@@ -96,7 +96,7 @@ def _combinations(
     depth: int,
     random: np.random.Generator,
 ) -> IntArray:
-    """Sets of up to `depth` moves in different subsystems, padded with -1, the most promising first."""
+    """Sets of up to `depth` moves in different subsystems, padded with -1, the best first."""
     gains = gains / (np.median(np.abs(gains)) + 1e-200)
     prices, codes = _prices(gains, extra, room, owners), random.integers(2**62, size=len(gains))
     sets, gain, use = np.full((1, depth), -1), np.zeros(1), np.zeros((1, len(room)))
@@ -139,4 +139,6 @@ def _prices(gains: FloatArray, extra: FloatArray, room: FloatArray, owners: IntA
     once = owners == np.unique(owners)[:, None]
     limits = np.append(room, np.ones(len(once)))
     relaxed = linprog(np.clip(gains, -1e6, 1e6), A_ub=np.vstack([extra.T, once]), b_ub=limits)
-    return -relaxed.ineqlin.marginals[: len(room)] if relaxed.success else 1e6 * (room < 0)
+    return (
+        -relaxed.ineqlin.marginals[: len(room)] if relaxed.success else np.where(room < 0, 1e6, 0.0)
+    )

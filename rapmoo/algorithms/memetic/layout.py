@@ -53,7 +53,7 @@ class Layout:
         return x[self.box.integer].astype(np.int32).tobytes()
 
     def additive(self, F: FloatArray) -> FloatArray:
-        """The objective on a scale where subsystems' effects nearly add up: -ln R for reliability."""
+        """The objective on a scale where subsystems' effects nearly add up, such as -ln R."""
         f = np.minimum(F[:, self.lead], 1e100)
         return (
             -np.log1p(-np.minimum(10.0 ** np.minimum(f, 0.0), 1 - 1e-16)) if self._reliable else f
@@ -73,7 +73,7 @@ class Layout:
     def neighbours(
         self, x: FloatArray, random: np.random.Generator, most: int
     ) -> tuple[FloatArray, IntArray]:
-        """Up to `most` designs that differ from x in the whole numbers of one subsystem, and which."""
+        """About `most` designs that differ from x in one subsystem's counts, and which one."""
         rows, owners = [], []
         for subsystem in random.permutation(self.size):
             columns = np.flatnonzero(

@@ -1,0 +1,168 @@
+"""How good the algorithms are, on a few fixed seeds. The full counts are in experiments/."""
+
+import numpy as np
+import pytest
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.variable import Choice, Integer, Real
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem as pymoo_problem
+
+from rapmoo import InputError, front, get_problem, indicators, solve
+from rapmoo.algorithms import GWO, HPSGWO, PSSO, SSO, Memetic, PrioritizedGA, RedundancyGA, nsga3
+from rapmoo.problems import RRAP, ClassicFunction, Settings, bridges, random_rap, random_rrap
+from tests import ALL_OBJECTIVES, CLASSICS, OPTIMA, reference_share
+
+
+def unreliability(problem, algorithm, evaluations, seed=1):
+    return 10 ** minimize(problem, algorithm, ("n_eval", evaluations), seed=seed).F[0]
+
+
+def test_sso_is_as_good_as_in_lins_table_4():
+    mean = np.mean([unreliability(get_problem("series"), SSO(), 50_000, seed) for seed in range(8)])
+    assert mean <= 1.15 * (1 - 0.920391358)
+
+
+def test_hpsgwo_is_as_good_as_in_bhandaris_table_4():
+    counts = {
+        f"s{i}.{end}_units": n for i, n in enumerate([5, 2, 2, 6, 2], 1) for end in ("min", "max")
+    }
+    res = minimize(get_problem("drone", settings=counts), HPSGWO(), seed=1)
+    assert 10 ** res.F[0] <= 1.05 * (1 - 0.9999351080)
+
+
+def test_redundancy_ga_comes_within_five_percent():
+    assert (
+        unreliability(get_problem("erlang14"), RedundancyGA(), 50_000) <= 1.05 * OPTIMA["erlang14"]
+    )
+
+
+def test_prioritized_ga_is_as_good_as_naths_and_puts_its_best_first():
+    res = minimize(
+        get_problem("overspeed", objectives=ALL_OBJECTIVES), PrioritizedGA(), ("n_gen", 100), seed=1
+    )
+    assert res.opt.get("reliability")[0] == res.opt.get("reliability").max() >= 0.99993
+
+
+def test_another_leader_and_fixed_weights_are_followed():
+    problem = get_problem("series", objectives=ALL_OBJECTIVES, target=0.8)
+    algorithm = PrioritizedGA(leader="weight", weights={"cost": 1, "reliability": 2})
+    res = minimize(problem, algorithm, ("n_gen", 80), seed=1)
+    lightest = solve(get_problem("series", target=0.8, minimize="weight"))
+    assert res.F[0, 2] == pytest.approx(lightest.value, rel=0.05)
+
+
+def test_a_follower_that_returned_its_one_argmin_would_always_return_single_units():
+    problem = get_problem("series", objectives=ALL_OBJECTIVES)
+    random, counts = np.random.default_rng(0), np.indices([4] * 5).reshape(5, -1).T + 1
+    for _ in range(20):
+        F, G = problem.evaluate(
+            np.hstack([counts, np.tile(random.uniform(0.5, 0.75, 5), (len(counts), 1))])
+        )
+        summed = F[:, 1:] / F[:, 1:].max(axis=0) @ random.dirichlet(np.ones(3))
+        assert counts[summed.argmin()].tolist() == [1] * 5
+        # The non-dominated set also holds the most reliable feasible counts, which are far better.
+        assert F[(G <= 0).all(axis=1), 0].min() < F[summed.argmin(), 0] - 0.15
+
+
+@pytest.mark.parametrize(
+    "name", [*CLASSICS, "fuzzy-series-parallel", "drone", "series-standby", "series20"]
+)
+def test_memetic_finds_the_optimum(name):
+    assert unreliability(get_problem(name), Memetic(), 20_000) == pytest.approx(
+        OPTIMA[name], rel=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        get_problem("fyffe"),
+        random_rrap(bridges(1), seed=77),
+        random_rap(8, seed=77, settings=Settings(max_units=5)),
+    ],
+)
+def test_memetic_is_close_on_catalogues_and_on_generated_problems(problem):
+    assert unreliability(problem, Memetic(), 30_000) == pytest.approx(
+        solve(problem).value, rel=1e-3
+    )
+
+
+def test_memetic_reaches_a_target_cheaply():
+    problem = get_problem("bridge", target=0.999)
+    assert minimize(problem, Memetic(), ("n_eval", 20_000), seed=1).F[0] == pytest.approx(
+        solve(problem).value, rel=1e-5
+    )
+
+
+def test_memetic_follows_a_constraint_that_a_subclass_adds():
+    class Capped(RRAP):
+        """No unit may be more reliable than 0.85."""
+
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            self.n_ieq_constr += 5
+
+        def _evaluate(self, X, out, *args, **kwargs):
+            super()._evaluate(X, out, *args, **kwargs)
+            out["G"] = np.hstack([out["G"], X[:, 5:] - 0.85])
+
+    expected = solve(get_problem("series", settings={"max_reliability": 0.85})).value
+    assert unreliability(Capped.like(get_problem("series")), Memetic(), 20_000) == pytest.approx(
+        expected, rel=1e-6
+    )
+
+
+@pytest.mark.parametrize(("make", "share"), [(lambda problem: Memetic(), 0.99), (nsga3, 0.95)])
+def test_fronts_reach_their_share_of_the_reference_hypervolume(make, share):
+    problem = get_problem("overspeed", objectives=ALL_OBJECTIVES)
+    assert (
+        reference_share("overspeed", minimize(problem, make(problem), ("n_eval", 50_000), seed=1).F)
+        >= share
+    )
+
+
+@pytest.mark.parametrize("name", ["taboada", "inspection7"])
+@pytest.mark.parametrize("make", [lambda problem: Memetic(), nsga3])
+def test_fronts_of_discrete_problems_are_good(name, make):
+    problem = get_problem(name)
+    problem = problem.replace(objectives=[problem.loss_name, *problem.resources])
+    res = minimize(problem, make(problem), ("n_eval", 6000), seed=1)
+    assert 0.8 < indicators(res.F, front(problem)).hypervolume_ratio <= 1 + 1e-12
+
+
+class Mixed(ElementwiseProblem):
+    def __init__(self):
+        variables = {
+            "x": Real(bounds=(-2, 2)),
+            "n": Integer(bounds=(0, 9)),
+            "c": Choice(options=["a", "b"]),
+        }
+        super().__init__(vars=variables, n_obj=1)
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        out["F"] = (
+            np.nan if x["n"] == 0 else (x["x"] - 1) ** 2 + (x["n"] - 4) ** 2 + (x["c"] == "a")
+        )
+
+
+@pytest.mark.parametrize("swarm", [SSO, PSSO, GWO, HPSGWO])
+def test_swarms_run_on_any_bounded_problem(swarm):
+    assert minimize(ClassicFunction("F16"), swarm(), ("n_gen", 100), seed=1).F[0] < -1.02
+    constrained = minimize(pymoo_problem("g8"), swarm(), ("n_gen", 100), seed=1)
+    assert (constrained.CV[0], constrained.F[0] < -0.09) == (0, True)
+    mixed = minimize(Mixed(), swarm(20), ("n_eval", 1500), seed=1).X
+    assert mixed == {"x": pytest.approx(1, abs=0.1), "n": 4, "c": "b"}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "message"),
+    [
+        (SSO(), get_problem("series", objectives=ALL_OBJECTIVES), "takes one objective"),
+        (RedundancyGA(), get_problem("series"), "needs a catalogue problem"),
+        (PrioritizedGA(), get_problem("series"), "several objectives"),
+        (Memetic(), ClassicFunction("F1"), "needs an RRAP"),
+    ],
+)
+def test_an_algorithm_says_what_kind_of_problem_it_needs(algorithm, problem, message):
+    with pytest.raises(InputError, match=message):
+        minimize(problem, algorithm)

@@ -1,0 +1,110 @@
+import itertools
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from rapmoo import explain, front, get_problem, solve, sweep
+from rapmoo.problems import RAP, Component, Settings, Subsystem, bridges, grid, random_rap
+from rapmoo.reliability import Exponential
+from rapmoo.report import (
+    plot_diagram,
+    plot_front,
+    plot_over_time,
+    plot_pairs,
+    plot_parallel,
+    plot_sweep,
+)
+from rapmoo.report.canvas import as_svg, save_figure
+from rapmoo.report.nines import nines_label, nines_ticks
+from tests import AWKWARD
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="module")
+def found():
+    return front(
+        get_problem(
+            "taboada", objectives=["cost", "reliability", "weight"], settings={"mixing": False}
+        )
+    )
+
+
+def test_plots_draw_on_the_axes_that_they_are_given(found):
+    axes = plt.subplots(1, 2)[1]
+    assert plot_front(found.thin(9), axes, reference=found).tolist() == axes.tolist()
+    nines = -np.log10(found.values("unreliability"))
+    np.testing.assert_allclose(
+        axes[1].collections[0].get_offsets(), np.column_stack([found.values("weight"), nines])
+    )
+    assert len(plot_pairs(found)) == 3
+    ax = plt.subplots()[1]
+    assert plot_parallel(found, ax) is ax
+
+
+@pytest.mark.parametrize(
+    ("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_figures_are_saved_in_three_formats(found, tmp_path, suffix, mark):
+    save_figure(plot_front(found), tmp_path / f"f.{suffix}")
+    assert (tmp_path / f"f.{suffix}").read_bytes().startswith(mark)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "labels"),
+    [
+        (0.5, 3.5, ["0.9", "0.99", "0.999"]),
+        (1.6, 2.6, ["0.98", "0.99", "0.995"]),
+        (6, 8.9, ["0.999999", "1 − 1e-7", "1 − 1e-8"]),
+    ],
+)
+def test_the_nines_axis_is_marked_with_round_reliabilities(low, high, labels):
+    assert [nines_label(tick) for tick in nines_ticks(low, high)] == labels
+
+
+def test_awkward_names_stay_text_in_plots():
+    uses = dict.fromkeys(AWKWARD[2:], 1)
+    subsystems = [
+        Subsystem(name, [Component("t", Exponential(0.1), uses)], Settings(max_units=2))
+        for name in AWKWARD
+    ]
+    problem = RAP(subsystems, mission_time=1, objectives=["reliability", "$x_1$", AWKWARD[-1]])
+    design = solve(problem).design
+    for axes in (
+        *(plot(front(problem), name="$x_1$") for plot in (plot_front, plot_pairs, plot_parallel)),
+        plot_diagram(problem, design),
+        plot_sweep(sweep(problem, "$x_1$", [1, 6, 8])),
+    ):
+        assert b">$x_1$" in as_svg(axes)
+    assert len(plot_over_time(explain(problem, design)).lines) == 2
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        get_problem("drone"),
+        get_problem("bathtub14"),
+        *(
+            random_rap(shape, seed=0, types=1, resources=1, settings=Settings(max_units=2))
+            for shape in (bridges(3), grid(3, 3))
+        ),
+    ],
+)
+def test_a_diagram_has_a_box_for_each_subsystem_and_a_square_for_each_unit(problem):
+    design = solve(problem).design
+    patches = plot_diagram(problem, design).patches
+    boxes = [patch.get_bbox() for patch in patches if patch.get_width() > 0.11]
+    hollow = [
+        patch.get_facecolor() == (1, 1, 1, 1) for patch in patches if patch.get_width() <= 0.11
+    ]
+    assert len(boxes) == len(problem.subsystems)
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert (len(hollow), sum(hollow)) == (
+        sum(row.units for row in design),
+        sum(row.standby for row in design),
+    )
