@@ -15,9 +15,7 @@ from rapmoo.algorithms.protocol import ProgressOutput, check_keywords, evaluatio
 from rapmoo.algorithms.space import Box
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.problems.base import DesignProblem
-
-_VALUES = ["F", "G", "H"]
+from rapmoo.problems.base import VALUES
 
 
 class ArrayAlgorithm(Algorithm, ABC):
@@ -97,7 +95,7 @@ class ArrayAlgorithm(Algorithm, ABC):
         stock = (
             type(evaluator) is Evaluator
             and not evaluator.callback
-            and evaluator.evaluate_values_of == _VALUES
+            and evaluator.evaluate_values_of == VALUES
         )
         if self.problem is None or self.archive is not None or not stock:
             return super().next()
@@ -105,11 +103,10 @@ class ArrayAlgorithm(Algorithm, ABC):
             self._initialize()
         X = self._ask()
         # rapmoo's problems settle their rows themselves, and hand them back.
-        own = isinstance(self.problem, DesignProblem)
-        X = X if own else self.box.settle(X)
+        X = X if self.box.settles_itself else self.box.settle(X)
         rows = self.box.for_problem(X)
         out = self.problem.evaluate(
-            rows, return_values_of=_VALUES, return_as_dictionary=True, algorithm=self
+            rows, return_values_of=VALUES, return_as_dictionary=True, algorithm=self
         )
         evaluator.n_eval += len(X)
         complete = self._tell(
@@ -144,11 +141,8 @@ class ArrayAlgorithm(Algorithm, ABC):
             if sum(map(len, self._unfiltered)) > 5000 + len(best or ()):
                 self._optimum()
             return
-        row = batch.order()[0]
-        if best is None or (batch.violation[row], batch.F[row, 0]) < (
-            best.violation[0],
-            best.F[0, 0],
-        ):
+        row = batch.order().item(0)
+        if best is None or batch.rank(row) < best.rank(0):
             self._best = batch[[row]]
 
     def _optimum(self) -> Batch | None:

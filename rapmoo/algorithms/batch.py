@@ -25,7 +25,7 @@ class Batch:
 
     @classmethod
     def of(cls, X: FloatArray, out: Mapping[str, np.ndarray]) -> Batch:
-        violation = np.maximum(out["G"], 0.0).sum(axis=1)
+        violation = np.add.reduce(np.maximum(out["G"], 0.0), axis=1)
         if out["H"].size:
             violation += np.maximum(np.abs(out["H"]) - EQUALITY_TOLERANCE, 0.0).sum(axis=1)
         # fmin turns a NaN into infinity, so that it cannot win.
@@ -50,6 +50,9 @@ class Batch:
     def order(self, objective: int = 0) -> IntArray:
         """Rows from best to worst: feasible ones by the objective, then the others by violation."""
         return np.lexsort((self.F[:, objective], self.violation))
+
+    def rank(self, row: int) -> tuple[float, float]:
+        return self.violation.item(row), self.F.item(row, 0)
 
     def nondominated(self) -> Batch:
         """The distinct non-dominated feasible rows, or else the least infeasible one."""

@@ -16,7 +16,8 @@ class Box:
 
     def __init__(self, problem: Problem) -> None:
         declared = getattr(problem, "vars", None)
-        self._repair = problem.repair if isinstance(problem, DesignProblem) else None
+        self.settles_itself = isinstance(problem, DesignProblem)
+        self._repair = problem.repair if self.settles_itself else None
         # A problem with `vars` and no array bounds takes one dict for each row.
         self._named = declared if declared and not isinstance(problem.xl, np.ndarray) else None
         if self._named:

@@ -47,6 +47,7 @@ class SSO(Swarm):
         self.update = update
         self._turn = slice(0, self.pop_size if update == "generation" else 1)
         self._moved: list[Batch] = []
+        self._draws: list[tuple[np.ndarray, ...]] = []
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         ours = isinstance(problem, DesignProblem) and not problem.is_extended
@@ -57,15 +58,26 @@ class SSO(Swarm):
     def _ranking(self, batch: Batch) -> tuple[FloatArray, FloatArray]:
         if not self._penalised:
             return super()._ranking(batch)
-        share = (1 + batch.out["G"].max(axis=1, initial=0.0)) ** -3.0
-        return np.zeros(len(batch)), (1 - share) + share * 10.0 ** batch.F[:, 0]
+        share = (1.0 + np.maximum.reduce(batch.out["G"], axis=1, initial=0.0)) ** -3.0
+        penalised = (1.0 - share) + share * 10.0 ** batch.F[:, 0]
+        return penalised, penalised
 
     def _propose(self) -> FloatArray:
-        X = self.position[self._turn]
-        rho = self.random_state.random(X.shape)
-        X = np.where(rho < self.cw, X, self.box.sample(self.random_state, len(X)))
-        X = np.where(rho < self.cp, self.personal[self._turn], X)
-        return np.where(rho < self.cg, self.personal[self.leader], X)
+        if not self._draws:
+            self._draws = self._drawn()
+        X, stays, follows_own, follows_leader = self._draws.pop()
+        np.copyto(X, self.position[self._turn], where=stays)
+        np.copyto(X, self.personal[self._turn], where=follows_own)
+        np.copyto(X, self.personal[self.leader], where=follows_leader)
+        return X
+
+    def _drawn(self) -> list[tuple[np.ndarray, ...]]:
+        """New values and the choice of case for the next few turns, which is quicker at once."""
+        shape = self.position[self._turn].shape
+        turns = max(1, 6000 // (shape[0] * shape[1]))
+        fresh = self.box.sample(self.random_state, turns * shape[0]).reshape(turns, *shape)
+        rho = self.random_state.random(fresh.shape)
+        return list(zip(fresh, rho < self.cw, rho < self.cp, rho < self.cg, strict=True))
 
     def _accept(self, batch: Batch) -> bool:
         self.position[self._turn] = batch.X

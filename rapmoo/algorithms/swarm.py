@@ -35,10 +35,12 @@ class Swarm(ArrayAlgorithm):
         """Update the bests of these members from their evaluated rows."""
         first, second = self._ranking(batch)
         keys = self._keys[:, members]
-        better = (first < keys[0]) | ((first == keys[0]) & (second < keys[1]))
-        if better.any():
-            self.personal[members][better] = batch.X[better]
-            keys[0, better], keys[1, better] = first[better], second[better]
+        better = first < keys[0]
+        if second is not first:
+            better |= (first == keys[0]) & (second < keys[1])
+        if np.count_nonzero(better):
+            np.copyto(self.personal[members], batch.X, where=better[:, None])
+            np.copyto(keys, (first, second), where=better)
             self.leader = np.lexsort(self._keys[::-1])[0]
 
     def _flown(self, inertia: float, cognitive: float, social: float) -> FloatArray:

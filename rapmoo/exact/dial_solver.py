@@ -13,8 +13,9 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.boxes import Boxes
+from rapmoo.exact.cuts import tangent_cuts
 from rapmoo.exact.dials import Dials, Point, descend, polish
-from rapmoo.exact.guess import guess
+from rapmoo.exact.guess import Guess
 from rapmoo.exact.menu import Menu, Stack, above_least, joined, options_of
 from rapmoo.exact.prices import relax
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
@@ -69,26 +70,33 @@ class DialSolver:
         spend = polish(dials, root, options, spend, budget)
         search.offer(dials.loss(root, column, spend[:, None])[0], Choice(options, spend))
 
-    def sampled(self, levels: int) -> list[Menu]:
-        """Plain menus, with each dial at a few spends. Their picks are still the options."""
+    def sampled(self, levels: int, optimistic: bool = False) -> list[Menu]:
+        """Plain menus, with each dial at a few spends. Their picks are still the options.
+
+        `optimistic` menus give each spend the reliability of the next, so no design beats them.
+        """
         assert self.reduced is not None
         menus, spare = self.reduced
         sampled = []
         for menu in menus:
             options = menu.picks[0]
-            spend = self._dials.grid(options, min(1.0, 12 / len(menus)) * spare[-1], levels)
+            share = 1.0 if optimistic else min(1.0, 12 / len(menus))
+            spend = self._dials.grid(options, share * spare[-1], levels)
             fine = menu.take(np.repeat(np.arange(len(menu)), levels))
             fine.uses[-1] += (spend - spend[:, :1]).ravel()
-            loss = np.exp(self._dials.log_q(options[:, None], spend)).ravel()
+            buys = spend[:, np.minimum(np.arange(levels) + optimistic, levels - 1)]
+            loss = np.exp(self._dials.log_q(options[:, None], buys)).ravel()
             sampled.append(replace(fine, loss=loss).within(spare).efficient())
         return sampled
 
     def _seed(self, search: Search) -> None:
         rough = Search(search.clock, 1e-3)
-        menus = self.sampled(16)
+        menus = self.sampled(32 if self._root.children else 16)
         try:
             if self._root.children:
-                guess(self._root, menus, self._spare, rough)
+                guess = Guess(self._root, menus, self._spare, rough)
+                guess.first()
+                guess.more(max(0, max(module.size for module in self._root.children) - 6))
             else:
                 _try_series([menu.additive() for menu in menus], self._spare, rough, widest=600)
         finally:
@@ -158,6 +166,7 @@ class DialSolver:
 
     def _solve_by_tangent(self, search: Search) -> None:
         """For one large module: floors on the tangent's terms, from a fine grid of spends."""
+        tangent_cuts(self._root, self.sampled(100, optimistic=True), self._spare, search)
         point, gain = self._incumbent(search)
         menus = []
         for row, menu in enumerate(self._menus):

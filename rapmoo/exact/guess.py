@@ -1,4 +1,4 @@
-"""Good designs and a first bound for menus on any structure, before the tree search."""
+"""Good designs for menus on any structure, before the tree search."""
 
 from collections.abc import Sequence
 
@@ -13,42 +13,95 @@ from rapmoo.exact.tangent import LEAST_Q, Tangent, system_loss
 from rapmoo.reliability.blocks import Block
 
 
-def guess(
-    root: Block, menus: Sequence[Menu], limits: FloatArray, search: Search, rounds: int = 5
-) -> FloatArray:
-    """Offer good designs, and return resource prices that suit them.
+class Guess:
+    """Offers good designs to a search. `prices` of the resources suit the latest of them."""
 
-    Each round solves the series problem in which every subsystem's unreliability counts by its
-    importance at the recent designs.
-    """
-    stack = Stack(menus)
-    log_q = np.log(np.maximum(stack.loss, LEAST_Q))
-    even = (stack.uses <= limits[:, None] / len(menus)).all(axis=0)
-    centre = log_q[stack.argmin(np.where(even, log_q, 1 + stack.uses.sum(axis=0)))]
-    best, best_loss, prices = None, np.inf, np.zeros(len(limits))
-    for done in range(rounds):
-        tangent = Tangent.at(root, np.exp(np.maximum(centre, -30))[:, None])
-        linear = Stack(menus)
-        linear.loss = stack.loss * (tangent.loss * tangent.slope / tangent.q)[stack.owner, 0]
-        prices = relax(linear, linear.loss, limits, search.clock).prices
-        index, _ = Stages(linear, limits, prices, np.inf).beam(16, np.inf, search.clock)
-        if index is None:
-            break
-        design = stack.starts + index
-        loss = system_loss(root, stack.loss[design, None])[0]
-        if loss < best_loss:
-            best, best_loss = design, loss
-            search.offer(loss, Choice(options_of(menus, index)))
-        centre += (log_q[design] - centre) / (done + 2)
-    while best is not None:
-        search.clock.tick()
-        trials = _exchanges(root, stack, limits, best)
-        losses = system_loss(root, stack.loss[trials])
-        if not losses.min(initial=np.inf) < best_loss * (1 - 1e-9):
-            break
-        best, best_loss = trials[:, losses.argmin()], losses.min()
-        search.offer(best_loss, Choice(options_of(menus, best - stack.starts)))
-    return prices
+    def __init__(
+        self, root: Block, menus: Sequence[Menu], limits: FloatArray, search: Search
+    ) -> None:
+        self._root, self._menus, self._limits, self._search = root, menus, limits, search
+        self._stack = Stack(menus)
+        self._log_q = np.log(np.maximum(self._stack.loss, LEAST_Q))
+        self._best = np.zeros(0), np.inf
+        self.prices = np.zeros(len(limits))
+
+    def first(self) -> FloatArray:
+        """Start from an even share of the limits for every subsystem. Returns the prices."""
+        stack = self._stack
+        even = (stack.uses <= self._limits[:, None] / len(self._menus)).all(axis=0)
+        self._descend(
+            self._log_q[stack.argmin(np.where(even, self._log_q, 1 + stack.uses.sum(axis=0)))], 4
+        )
+        return self.prices
+
+    def more(self, tries: int) -> None:
+        """Start again from around the best design so far, for up to half of the time left."""
+        random, clock = np.random.default_rng(0), self._search.clock
+        until = (clock.elapsed + clock.seconds) / 2
+        for _ in range(tries):
+            if clock.elapsed > until or len(self._best[0]) == 0:
+                return
+            shaken = self._best[0] * np.exp(
+                random.normal(0, random.uniform(0.2, 0.8), len(self._menus))
+            )
+            self._descend(shaken, 2)
+
+    def _descend(self, centre: FloatArray, rounds: int) -> None:
+        """Follow the importances from ln q = `centre`, then improve the best design on the way."""
+        trials = []
+        for done in range(rounds):
+            design = self._by_importance(centre, 1.0)
+            if design is None:
+                return
+            trials.append(design)
+            centre = centre + (self._log_q[design] - centre) / (done + 2)
+        design, loss = self._better(np.array(trials).T, trials[0], np.inf)
+        while True:
+            before = loss
+            for power in (1.0, 2.0):
+                found = self._by_importance(self._log_q[design], power)
+                design, loss = self._better(
+                    (design if found is None else found)[:, None], design, loss
+                )
+            for _ in range(len(design)):
+                self._search.clock.tick()
+                last = loss
+                design, loss = self._better(
+                    _exchanges(self._root, self._stack, self._limits, design), design, loss
+                )
+                if loss == last:
+                    break
+            if loss == before:
+                return
+
+    def _by_importance(self, centre: FloatArray, power: float) -> IntArray | None:
+        """Solve the series problem in which each subsystem counts by its importance at the centre.
+
+        A higher power keeps the design nearer to the centre. At the size of the largest cut that
+        matters, the series problem overestimates the loss, so its answer cannot be worse.
+        """
+        tangent = Tangent.at(self._root, np.exp(np.maximum(centre, -60))[:, None])
+        owner, linear, clock = self._stack.owner, Stack(self._menus), self._search.clock
+        ratio = np.exp(np.minimum(power * (self._log_q - np.log(tangent.q)[owner, 0]), 60.0))
+        linear.loss = ratio * (tangent.loss * tangent.slope)[owner, 0] / power
+        prices = relax(linear, linear.loss, self._limits, clock).prices
+        self.prices = prices if power == 1 else self.prices
+        for core in (12 * len(centre), None):
+            index, _ = Stages(linear, self._limits, prices, np.inf, core).beam(32, np.inf, clock)
+            if index is not None:
+                return linear.starts + index
+        return None
+
+    def _better(self, trials: IntArray, design: IntArray, loss: float) -> tuple[IntArray, float]:
+        """The best of `trials[menu, trial]` and `design`."""
+        losses = system_loss(self._root, self._stack.loss[trials])
+        if not losses.min(initial=np.inf) < loss * (1 - 1e-9):
+            return design, loss
+        design, loss = trials[:, losses.argmin()], losses.min()
+        if loss < self._best[1]:
+            self._best = self._log_q[design], loss
+            self._search.offer(loss, Choice(options_of(self._menus, design - self._stack.starts)))
+        return design, loss
 
 
 def _exchanges(root: Block, stack: Stack, limits: FloatArray, design: IntArray) -> IntArray:
@@ -73,22 +126,3 @@ def _exchanges(root: Block, stack: Stack, limits: FloatArray, design: IntArray) 
     for side in (first[top], second[top]):
         trials[stack.owner[side], np.arange(len(top))] = side
     return trials
-
-
-def tangent_bound(root: Block, menus: Sequence[Menu], limits: FloatArray, search: Search) -> None:
-    """Prove what the tangent bound can, moving its point of contact by Frank-Wolfe steps."""
-    stack = Stack(menus)
-    log_q = np.log(np.maximum(stack.loss, LEAST_Q))
-    centre = np.maximum.reduceat(log_q, stack.starts)
-    steps = 0.5 ** np.arange(10)
-    for _ in range(120):
-        tangent = Tangent.at(root, np.exp(centre)[:, None])
-        terms = tangent.terms(stack.loss[:, None], stack.owner)[:, 0]
-        relaxation = relax(stack, terms, limits, search.clock)
-        search.prove(tangent.loss[0] * np.exp(min(relaxation.bound, 600.0) - 1e-12))
-        if search.closed or relaxation.shares.sum() < 0.999:
-            return
-        trials = centre[:, None] + np.outer(
-            relaxation.shares @ log_q[relaxation.designs] - centre, steps
-        )
-        centre = trials[:, system_loss(root, np.exp(trials)).argmin()]

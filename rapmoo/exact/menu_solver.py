@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.guess import guess, tangent_bound
+from rapmoo.exact.cuts import Cuts, tangent_cuts
+from rapmoo.exact.guess import Guess
 from rapmoo.exact.menu import Menu, Stack, above_least, finite_loss, options_of
 from rapmoo.exact.modules import solve_modules
 from rapmoo.exact.pareto import collapse
@@ -16,6 +17,9 @@ from rapmoo.reliability.blocks import Block
 
 # From this many subsystems in one module, the tree is unlikely to finish, and its bound is weak.
 _LARGE_MODULE = 16
+# One module and a few single subsystems make one tree. More are priced and searched apart.
+_FEW_PARTS = 9
+_QUICK_STEPS = 120
 
 
 def solve_menus(
@@ -34,35 +38,54 @@ def solve_menus(
             return search.prove()
     if not root.children:
         return solve_series([menu.additive() for menu in menus], limits, search)
-    prices = guess(root, menus, limits, search)
+    guess = Guess(root, menus, limits, search)
+    prices = guess.first()
+    if 5 * len(root.children) + root.singles <= _FEW_PARTS:
+        return _solve_whole(root, menus, limits, guess, search)
     if max(module.size for module in root.children) >= _LARGE_MODULE:
-        tangent_bound(root, menus, limits, search)
-    if search.closed:
-        return None
-    if len(root.children) > 1 or root.singles > 4:
-        return solve_modules(root, menus, limits, prices, search)
-    return _solve_whole(root, menus, limits, prices, search)
+        tangent_cuts(root, menus, limits, search)
+        guess.more(root.size)
+    return None if search.closed else solve_modules(root, menus, limits, prices, search)
 
 
 def _solve_whole(
-    root: Block, menus: Sequence[Menu], limits: FloatArray, prices: FloatArray, search: Search
+    root: Block, menus: Sequence[Menu], limits: FloatArray, guess: Guess, search: Search
 ) -> None:
     # Weighted sums of resources see shortages that no single resource shows.
-    share = 1 / np.maximum(limits, 1e-100)
+    share, prices = 1 / np.maximum(limits, 1e-100), guess.prices
     size = share * (0.1 + prices * limits / max(float(prices @ limits), 1e-300))
     mixes = np.array([share, size])[: 2 if len(limits) > 1 else 0]
-    goal = _Best(menus, np.append(limits, mixes @ limits * (1 + 1e-14)), search)
-    for q in Ranges(root, menus, mixes @ Stack(menus).uses, size).walk(goal):
-        search.prove(finite_loss(np.array(q)).item())
-        search.clock.tick()
+    extra, widened = mixes @ Stack(menus).uses, np.append(limits, mixes @ limits * (1 + 1e-14))
+
+    def finishes(cuts: Cuts, steps: int | None) -> bool:
+        ranges = Ranges(root, menus, np.vstack([extra, cuts.excess]), size)
+        for step, q in enumerate(ranges.walk(_Best(menus, widened, cuts.floors, search))):
+            search.prove(finite_loss(np.array(q)).item())
+            search.clock.tick()
+            if step == steps:
+                return False
+        return True
+
+    # Cuts take a while to find, so a small tree first gets a chance without them.
+    if root.size >= _LARGE_MODULE or not finishes(Cuts(np.zeros(0), extra[:0]), _QUICK_STEPS):
+        cuts = tangent_cuts(root, menus, limits, search)
+        guess.more(root.size)
+        finishes(cuts, None)
     search.prove()
 
 
 class _Best:
     """The goal of a walk that wants only the most reliable design."""
 
-    def __init__(self, menus: Sequence[Menu], limits: FloatArray, search: Search) -> None:
-        self._menus, self.limits, self._search = menus, limits, search
+    def __init__(
+        self, menus: Sequence[Menu], limits: FloatArray, floors: FloatArray, search: Search
+    ) -> None:
+        self._menus, self._limits, self._floors, self._search = menus, limits, floors, search
+
+    @property
+    def limits(self) -> FloatArray:
+        """Those of the resources, and then what the cutoff leaves of each cut."""
+        return np.append(self._limits, np.log(self._search.cutoff + 1e-305) - self._floors)
 
     def ceiling(self, uses: FloatArray) -> float:
         cutoff = self._search.cutoff

@@ -1,6 +1,6 @@
 """All non-dominated designs of a block, built from those of its parts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,11 +10,9 @@ from rapmoo.exact.dominance import Staircase, nondominated, whole_rows
 from rapmoo.exact.menu import Menu, joined, pooled
 from rapmoo.exact.ranges import Ranges
 from rapmoo.exact.search import Clock, Stopped
-from rapmoo.reliability.blocks import Block, Parallel, Series
+from rapmoo.reliability.blocks import Block, Combine
 
 _CHUNK = 400_000  # pairs of options formed at once
-Combine = Callable[[FloatArray, FloatArray], FloatArray]
-COMBINE: dict[type, Combine] = {Series: lambda a, b: a + b * (1 - a), Parallel: np.multiply}
 
 
 def merge(a: Menu, b: Menu, combine: Combine, limits: FloatArray, clock: Clock, most: int) -> Menu:
@@ -23,6 +21,15 @@ def merge(a: Menu, b: Menu, combine: Combine, limits: FloatArray, clock: Clock, 
         a, b = b, a
     top = np.minimum(a.uses.max(axis=1, initial=0) + b.uses.max(axis=1, initial=0), limits)
     whole = whole_rows(np.hstack([a.uses, b.uses]))
+    sides = a.uses.max(axis=1, initial=0) + b.uses.max(axis=1, initial=0) + 1
+    if (
+        whole
+        and all(whole)
+        and limits.min() >= 0
+        and sides.prod() <= 4 * len(a) * len(b) <= 20 * _CHUNK
+    ):
+        clock.tick()
+        return _merge_on_grid(a, b, combine, limits, sides.astype(np.intp), most)
     stairs = Staircase(top, whole, min(len(a) * len(b), 250_000))
     step = max(1, _CHUNK // max(len(b), 1))
     pairs, losses, uses = np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros((len(limits), 0))
@@ -45,6 +52,34 @@ def merge(a: Menu, b: Menu, combine: Combine, limits: FloatArray, clock: Clock, 
     return joined([a, b], np.array(np.divmod(pairs, max(len(b), 1))), losses)
 
 
+def _merge_on_grid(
+    a: Menu, b: Menu, combine: Combine, limits: FloatArray, sides: IntArray, most: int
+) -> Menu:
+    """With whole-number uses, the cell of a pair is the sum of its options' cells."""
+    cell_a, cell_b = (
+        np.ravel_multi_index(tuple(m.uses.astype(np.intp)), tuple(sides)) for m in (a, b)
+    )
+    cells, loss = np.add.outer(cell_b, cell_a).ravel(), combine(b.loss[:, None], a.loss).ravel()
+    least = np.full(sides, np.inf)
+    np.minimum.at(least.reshape(-1), cells, loss)
+    # A cell is on the front if it is within the limits and beats every cell below it.
+    inside = tuple(slice(int(min(top, side)) + 1) for top, side in zip(limits, sides, strict=True))
+    wanted, running = np.full(sides, np.nan), least[inside]
+    for axis in range(len(sides)):
+        running = np.minimum.accumulate(running, axis=axis)
+    steps = [
+        running < np.insert(running, 0, np.inf, axis).take(range(n), axis)
+        for axis, n in enumerate(running.shape)
+    ]
+    wanted[inside] = np.where(np.all(steps, axis=0), running, np.nan)
+    best = np.flatnonzero(loss == wanted.reshape(-1).take(cells))
+    best = best[np.unique(cells[best], return_index=True)[1]]
+    pairs = joined([b, a], np.array(np.divmod(best, len(a))), loss[best])
+    if len(pairs) > most:
+        raise Stopped("size limit")
+    return pairs
+
+
 def collapse(
     block: Block, menus: Sequence[Menu], limits: FloatArray, clock: Clock
 ) -> tuple[Block, list[Menu]]:
@@ -52,7 +87,7 @@ def collapse(
     singles, children, below = list(menus[: block.singles]), [], []
     for child, rows in block.spans:
         child, inner = collapse(child, menus[rows], limits, clock)
-        combine = COMBINE.get(type(child.gate))
+        combine = child.combine
         if combine is not None:
             own, rest = sorted(inner[: child.singles], key=len), inner[child.singles :]
             while len(own) > 1 and 0 < len(own[0]) * len(own[1]) <= 2 * _CHUNK:
@@ -78,7 +113,7 @@ class Fronts:
     def of(self, block: Block, menus: Sequence[Menu]) -> Menu:
         parts = [self._kept(menu) for menu in menus[: block.singles]]
         parts += [self.of(child, menus[rows]) for child, rows in block.spans]
-        combine = COMBINE.get(type(block.gate))
+        combine = block.combine
         if combine is not None:
             return self.fold(parts, combine)
         if not all(len(part) for part in parts):
@@ -98,8 +133,9 @@ class Fronts:
     def fold(self, parts: Sequence[Menu], combine: Combine) -> Menu:
         front = self._kept(parts[0])
         for part in map(self._kept, parts[1:]):
-            front = self._kept(merge(front, part, combine, self._limits, self._clock, self._most))
-        return front
+            front = merge(front, part, combine, self._limits, self._clock, self._most)
+            front = front if self._thin is None else self._kept(front)
+        return self._kept(front)
 
     def _kept(self, menu: Menu) -> Menu:
         menu = menu.efficient()

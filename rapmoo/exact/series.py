@@ -4,6 +4,7 @@ Partial designs grow one menu at a time. Prices bound what the remaining menus c
 rules out most options and most partial designs.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import permutations
@@ -29,11 +30,17 @@ def solve_series(
 ) -> None:
     """Run ever wider beams, until one has dropped nothing that could beat the cutoff."""
     stack = Stack(menus)
+
+    def offer(design: IntArray) -> None:
+        loss = stack.loss[design].sum()
+        if loss < search.value and (stack.uses[:, design].sum(axis=1) <= limits).all():
+            search.offer(loss, Choice(options_of(menus, design - stack.starts)))
+
+    offer(stack.argmin(1 / np.maximum(limits, 1e-100) @ stack.uses))
     relaxation = relax(stack, stack.loss, limits, search.clock)
     search.prove(relaxation.bound)
     for design in relaxation.designs:
-        if (stack.uses[:, design].sum(axis=1) <= limits).all():
-            search.offer(stack.loss[design].sum(), Choice(options_of(menus, design - stack.starts)))
+        offer(design)
     worst = 1.001 * np.maximum.reduceat(stack.loss, stack.starts).sum() + 1e-300
     width, core = 64, 48
     while not search.closed:
@@ -161,7 +168,11 @@ class Stages:
                     yield index
                 continue
             options = self._options[stage]
-            step = max(1, min(_CHUNK // 8, 400_000 // (stage + 1)) // len(options))
+            step = max(
+                1,
+                min(_CHUNK // 8, 20_000_000 // (len(self.order) + 50) // (stage + 1))
+                // len(options),
+            )
             if totals.shape[1] > step:
                 pending.append((totals[:, step:], taken[:, step:]))
             for pairs, grown, bounds in self._extended(stage, totals[:, :step], cutoff()):
@@ -225,7 +236,14 @@ def all_within(
     menus: Sequence[Menu], limits: FloatArray, clock: Clock, most: int
 ) -> IntArray | None:
     """Every design within the limits as `index[menu, design]`, or None if more than `most`."""
-    stages = Stages(Stack(menus), limits, np.zeros(len(limits)), np.inf)
+    stack = Stack(menus)
+    # Options that keep to an even share of the limits can be combined freely.
+    modest = np.add.reduceat(
+        (stack.uses <= limits[:, None] / len(menus)).all(axis=0), stack.starts, dtype=int
+    )
+    if math.prod(modest.tolist()) > most:
+        return None
+    stages = Stages(stack, limits, np.zeros(len(limits)), np.inf)
     blocks, count = [np.zeros((len(menus), 0), dtype=np.intp)], 0
     for block in stages.stream(lambda: np.inf, clock):
         count += block.shape[1]

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from rapmoo.exact.search import Clock
     from rapmoo.problems.spaces import Space
 
+VALUES = ["F", "G", "H"]
+
 
 class DesignProblem(Problem, ABC):
     """Subsystems joined by a structure, each with options that have a loss and use resources.
@@ -97,14 +99,17 @@ class DesignProblem(Problem, ABC):
             (self.loss_name, *self.resources),
         )
         self._given = {"objectives": objectives, "minimize": minimize}
-        self._limited = np.array(
-            [self.resources.index(name) for name in self.limits], dtype=np.intp
-        )
+        # Against a limit of 0, G is the use itself.
+        most = np.array(list(self.limits.values())).reshape(-1, 1)
+        columns = [self.resources.index(name) for name in self.limits]
+        self._one = np.sign(most)
+        self._per_limit = np.eye(len(self.resources))[columns] / np.where(most > 0, most, 1.0)
         self._most = np.array([self.limits.get(name, np.inf) for name in self.resources])
 
         #: What each column of X means.
         self.variables = tuple(self._prepare())
-        self._integer = np.array([variable.integer for variable in self.variables])
+        edges = np.flatnonzero(np.diff([0, *(v.integer for v in self.variables), 0])).tolist()
+        self._whole_runs = list(map(slice, edges[::2], edges[1::2]))
         self._low = np.array([variable.low for variable in self.variables], dtype=float)
         self._high = np.array([variable.high for variable in self.variables], dtype=float)
         super().__init__(
@@ -186,24 +191,40 @@ class DesignProblem(Problem, ABC):
         )
         return {name: getattr(self, name) for name in kept} | self._given
 
-    @property
-    def is_extended(self) -> bool:
-        """Whether a subclass has changed the evaluation, which the proving solvers cannot see."""
+    #: Whether a subclass has changed the evaluation, which the proving solvers cannot see.
+    is_extended: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
         hooks = ("_evaluate", "evaluate", "do")
-        return any(getattr(type(self), name) is not getattr(DesignProblem, name) for name in hooks)
+        cls.is_extended = any(
+            getattr(cls, name) is not getattr(DesignProblem, name) for name in hooks
+        )
 
     def repair(self, X: Any) -> FloatArray:
         """The matrix of allowed designs nearest to X, which may also be pymoo's dict rows."""
-        if isinstance(X, Mapping):
-            X = [X]
-        if len(X) and isinstance(X[0], Mapping):
-            X = [[row[name] for name in self.vars] for row in X]
-        X = np.array(X, dtype=float, ndmin=2)
+        if getattr(X, "dtype", None) != np.float64:
+            X = [X] if isinstance(X, Mapping) else X
+            X = [
+                [row[name] for name in self.vars] if isinstance(row, Mapping) else row for row in X
+            ]
+        X = np.array(X, dtype=float, ndmin=2, order="F")  # each variable contiguous, for speed
         if X.shape[1] != self.n_var:
             raise InputError(f"a design of this problem has {self.n_var} values, not {X.shape[1]}.")
         # fmax and fmin also turn a NaN into a bound, so that it cannot win.
         np.fmin(np.fmax(X, self._low, out=X), self._high, out=X)
-        return self._settled(np.where(self._integer, np.rint(X), X))
+        for run in self._whole_runs:
+            np.rint(X[:, run], out=X[:, run])
+        return self._settled(X)
+
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        matrix = type(X) is np.ndarray and X.ndim == 2 and X.dtype == np.float64
+        usual = kwargs.get("return_as_dictionary") and kwargs.get("return_values_of") == VALUES
+        if not (matrix and usual) or self.is_extended or self.callback is not None:
+            return super().evaluate(X, *args, **kwargs)
+        # An algorithm's own call. pymoo's reshaping and copying would add a third to its time.
+        out = {"X": self.repair(X), "H": np.empty((len(X), 0))}
+        self._evaluate(out["X"], out)
+        return out
 
     def do(self, X: Any, return_values_of: list[str], *args: Any, **kwargs: Any) -> dict[str, Any]:
         matrix = self.repair(X)
@@ -228,6 +249,8 @@ class DesignProblem(Problem, ABC):
         return self.structure.unreliability(losses)
 
     def _objectives(self, loss: FloatArray, uses: FloatArray) -> FloatArray:
+        if self.objectives == ("reliability",):
+            return np.log10(np.maximum(loss, 1e-300))[:, None]
         F = np.empty((len(loss), len(self.objectives)))
         for column, name in enumerate(self.objectives):
             if name == "reliability":
@@ -239,11 +262,10 @@ class DesignProblem(Problem, ABC):
         return F
 
     def _constraints(self, loss: FloatArray, uses: FloatArray) -> FloatArray:
-        most = self._most[self._limited]
-        G = (uses[:, self._limited] - most) / (most + (most == 0))
+        G = (self._per_limit.dot(uses.T) - self._one).T
         if self.target is not None:
             G = np.column_stack([G, np.log(np.maximum(loss, 1e-300) / self._allowed_unreliability)])
-        G[(G > 0) & (G <= TOLERANCE)] = 0.0
+        G[np.abs(G) <= TOLERANCE] = 0.0
         return G
 
     def decode(self, X: Any) -> Any:

@@ -37,7 +37,9 @@ class DialSpace:
         self._order, owner = problem.structure.order, problem._owner
         units, spares = problem._active + problem._spares, problem._spares
         self._hazards = -np.log(problem._r_low[owner]), -np.log(problem._r_high[owner])
-        least, most = (problem._formulas(owner, units, hazard)[0] for hazard in self._hazards)
+        least, most = (
+            problem._uses(owner, units, 0 * spares, hazard)[:, 0] for hazard in self._hazards
+        )
         # Where the cost does not depend on r, the dial is stuck at the best r.
         stuck = (problem._alpha[owner] == 0) | (problem._beta[owner] == 0)
         beta, most = np.where(stuck, 1.0, problem._beta[owner]), np.maximum(most, _FREE)

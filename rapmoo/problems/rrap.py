@@ -48,7 +48,11 @@ class RRAP(RedundancyProblem):
         self._time = self.mission_time
         units = [self._checked(subsystem) for subsystem in self.subsystems]
         self._beta = np.array([beta for beta, _ in units])
-        self._alpha, self._weight, self._volume = np.array([amounts for _, amounts in units]).T
+        self._alpha, weight, volume = np.array([amounts for _, amounts in units]).T
+        self._rates = np.array([self._alpha * self._time**self._beta, weight, volume])
+        # For the sizes of all subsystems, stacked: the matrix that gives the three totals.
+        self._summing = (np.eye(3)[:, None] * self._rates[:, :, None]).reshape(-1, 3)
+        self._exponent = self._beta[:, None] if np.ptp(self._beta) else self._beta[0]
         self._prepare_switches()
         settings = [subsystem.settings for subsystem in self.subsystems]
         self._r_low = np.array([s.min_reliability for s in settings])
@@ -106,15 +110,8 @@ class RRAP(RedundancyProblem):
         self, index: IntArray | int, units: IntArray, spares: IntArray, hazard: FloatArray
     ) -> FloatArray:
         """Uses[..., resource] of groups in the subsystems `index`."""
-        own = np.stack(self._formulas(index, units, hazard), axis=-1)
+        own = np.stack(_sizes(units, hazard, self._beta[index]), axis=-1) * self._rates.T[index]
         return own + self._switch[index] * (spares > 0)[..., None]
-
-    def _formulas(
-        self, index: IntArray | int | slice, n: FloatArray | IntArray, hazard: FloatArray
-    ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        wiring = np.exp(n / 4)
-        cost = self._alpha[index] * (self._time / hazard) ** self._beta[index] * (n + wiring)
-        return cost, self._weight[index] * n * wiring, self._volume[index] * n * n
 
     @cached_property
     def _curves(self) -> GroupCurves:
@@ -140,14 +137,14 @@ class RRAP(RedundancyProblem):
 
     def _subsystem_figures(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         size = len(self.subsystems)
-        n, r = X[:, :size], X[:, -size:]
+        n, r = X.T[:size], X.T[-size:]
         hazard = -np.log(r)
-        uses = np.array(self._formulas(slice(None), n, hazard)).sum(axis=2).T
+        uses = np.concatenate(_sizes(n, hazard, self._exponent)).T.dot(self._summing)
         if self._plain:
-            return (1 - r) ** n, uses
+            return ((1.0 - r) ** n).T, uses
         units, spares = self._counts(X)
         options = self._option_of[np.arange(size), units - spares, spares]
-        q = np.exp(self._curves.log_unreliability(options, hazard))
+        q = np.exp(self._curves.log_unreliability(options, hazard.T))
         return q, uses + (spares > 0) @ self._switch
 
     def _rows(self, x: FloatArray) -> list[DesignRow]:
@@ -186,6 +183,12 @@ class RRAP(RedundancyProblem):
         from rapmoo.problems.dial_space import DialSpace
 
         return DialSpace(self, resources)
+
+
+def _sizes(n: np.ndarray, hazard: FloatArray, beta: FloatArray) -> list[FloatArray]:
+    """Cost, weight and volume, each per unit of its coefficient."""
+    wiring = np.exp(n * 0.25)
+    return [(n + wiring) / hazard**beta, n * wiring, np.multiply(n, n, dtype=float)]
 
 
 def _only(rows: list[DesignRow]) -> tuple[DesignRow, float]:

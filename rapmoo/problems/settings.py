@@ -110,10 +110,13 @@ class Settings:
 
     def groups(self, most: int) -> list[tuple[int, int]]:
         """Every allowed (active, spares) of at most `most` units, fewest units first."""
+        sizes = range(self.fewest_units, most + 1)
+        if not self.has_spares:
+            return [(units, 0) for units in sizes]
         return [
             (units - spares, spares)
-            for units in range(self.fewest_units, most + 1)
-            for spares in range(units - self.required + 1 if self.has_spares else 1)
+            for units in sizes
+            for spares in range(units - self.required + 1)
             if self.strategy(units - spares, spares) in ("none", *self.strategies)
         ]
 

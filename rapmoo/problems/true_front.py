@@ -8,7 +8,14 @@ from rapmoo.errors import check_count, check_number
 from rapmoo.exact.search import Stopped
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.front import Front, Provenance
-from rapmoo.problems.proving import check_provable, counted, limits_of, solve, start_clock
+from rapmoo.problems.proving import (
+    check_provable,
+    counted,
+    limits_of,
+    shortfalls,
+    solve,
+    start_clock,
+)
 from rapmoo.problems.spaces import FrontFound, FrontRequest
 
 
@@ -56,28 +63,33 @@ def front(
         tolerance=check_number("tolerance", tolerance, 1e-9, 1),
         max_points=check_count("max_points", max_points),
     )
-    found, nothing = FrontFound(np.zeros((0, problem.n_var))), True
-    if len(problem.objectives) > 1:
+    found = FrontFound(np.zeros((0, problem.n_var)))
+    if len(problem.objectives) > 1 and not shortfalls(problem):
         try:
             found = problem._space(resources, clock).front(request, clock)
         except Stopped as stop:
             found = FrontFound(found.X, str(stop))
-        nothing = (
-            len(Front.of(problem, found.X[:1000])) == 0 and len(Front.of(problem, found.X)) == 0
-        )
-    notes: tuple[str, ...] = ()
-    if nothing and found.stopped is None:
-        # One objective has a front of one design, and an empty front needs its reason.
-        best = solve(problem, time_limit=time_limit and max(time_limit - clock.elapsed, 0.0))
-        stopped = None if best.status in ("optimal", "infeasible") else "time limit"
-        X = found.X if best.design is None else problem.encode(best.design)[None]
-        found, notes = FrontFound(X, stopped, 0.0 if best.gap else None), best.notes
+        except KeyboardInterrupt:
+            found = FrontFound(found.X, "interrupt")
+    result = Front.of(problem, found.X, _provenance(found, tolerance))
+    if len(result) or found.stopped is not None:
+        return result
+    # One objective has a front of one design, and an empty front needs its reason.
+    best = solve(problem, time_limit=time_limit and max(time_limit - clock.elapsed, 0.0))
+    X = found.X if best.design is None else problem.encode(best.design)[None]
+    stopped = None if best.status in ("optimal", "infeasible") else "time limit"
+    # A target may be met only between the sampled budgets.
+    step = found.cost_step or (0.0 if best.gap else None)
+    return Front.of(problem, X, _provenance(FrontFound(X, stopped, step), tolerance, best.notes))
+
+
+def _provenance(found: FrontFound, tolerance: float, notes: tuple[str, ...] = ()) -> Provenance:
     if found.stopped is not None:
         advice = (
             f"Stopped at the {found.stopped}, so this front is not exact and may miss designs. "
             "Try fewer objectives, tighter limits or a lower max_units, or raise the time limit."
         )
-        return Front.of(problem, found.X, Provenance("approximate", notes=(advice,)))
+        return Provenance("approximate", notes=(advice,))
     if found.cost_step is None:
-        return Front.of(problem, found.X, Provenance("exact", notes=notes))
-    return Front.of(problem, found.X, Provenance("sampled", tolerance, found.cost_step, notes))
+        return Provenance("exact", notes=notes)
+    return Provenance("sampled", tolerance, found.cost_step, notes)

@@ -6,8 +6,9 @@ first its own single subsystems, then those of each child.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
@@ -29,7 +30,19 @@ def log_loss(q: FloatArray) -> FloatArray:
         return -np.log1p(-q)
 
 
+Combine = Callable[[FloatArray, FloatArray], FloatArray]
+
+
+def either(a: FloatArray, b: FloatArray) -> FloatArray:
+    """The probability that one or both of two independent things fail."""
+    failure = b * (1.0 - a)
+    failure += a
+    return failure
+
+
 def _product_of_others(factors: FloatArray) -> FloatArray:
+    if len(factors) == 2:
+        return factors[::-1].copy()
     product = np.ones_like(factors)
     product[1:] = np.cumprod(factors[:-1], axis=0)
     product[:-1] *= np.cumprod(factors[:0:-1], axis=0)[::-1]
@@ -39,7 +52,10 @@ def _product_of_others(factors: FloatArray) -> FloatArray:
 @dataclass(frozen=True)
 class Series:
     def value(self, q: FloatArray) -> FloatArray:
-        return q[0] if len(q) == 1 else -np.expm1(-log_loss(q).sum(axis=0))
+        if len(q) <= 3:
+            return reduce(either, q)
+        with np.errstate(divide="ignore"):
+            return 0.0 - np.expm1(np.add.reduce(np.log1p(-q)))
 
     def slopes(self, q: FloatArray) -> tuple[FloatArray, FloatArray]:
         return self.value(q), _product_of_others(1 - q)
@@ -80,8 +96,19 @@ class Block:
             start += child.size
         return spans
 
+    @cached_property
+    def combine(self) -> Combine | None:
+        """For a series or parallel gate, how two of its inputs make one."""
+        rules: dict[type, Combine] = {Series: either, Parallel: np.multiply}
+        return rules.get(type(self.gate))
+
     def value(self, q: FloatArray) -> FloatArray:
         """Unreliability for each column of `q[subsystem, column]`."""
+        if self.combine is not None and self.singles <= 3:
+            inputs = [q[row] for row in range(self.singles)]
+            return reduce(
+                self.combine, inputs + [child.value(q[rows]) for child, rows in self.spans]
+            )
         if not self.children:
             return self.gate.value(q)
         inner = [child.value(q[rows]) for child, rows in self.spans]
@@ -91,6 +118,8 @@ class Block:
         """Unreliability, and its derivative by each subsystem's: the Birnbaum importances."""
         if not self.children:
             return self.gate.slopes(q)
+        if self.size == self.children[0].size:
+            return self.children[0].slopes(q)
         values, inner = zip(*(child.slopes(q[rows]) for child, rows in self.spans), strict=True)
         value, outer = self.gate.slopes(np.vstack([q[: self.singles], *values]))
         chained = [a * b for a, b in zip(outer[self.singles :], inner, strict=True)]

@@ -4,6 +4,7 @@ Both functions give G[time, active, spares], from 0 active units and 0 spares up
 positive terms. Row 0 is not a group and is never used.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.reliability.lives import Life
+from rapmoo.reliability.lives import Life, ShockLife
 
 _TINY = 1e-290
 _Cdf = Callable[[FloatArray], FloatArray]
@@ -27,14 +28,14 @@ def _tanh_sinh(step: float) -> tuple[FloatArray, FloatArray]:
 
 def shock_exhaustion(shocks: int, hazard: FloatArray, active: int, spares: int) -> FloatArray:
     """Spares meet the shocks of the mission's own time: Zio and Gholinezhad's Eq. 24."""
-    from scipy.special import gammainc, gammaln, xlogy
+    from scipy.special import gammainc
 
     order = shocks * (active + spares)
     nodes, weights = _tanh_sinh(1 / (16 + 4 * np.sqrt(order)))
     # Far beyond the mean of all the lives together, every group has run out.
     x = np.minimum(hazard, 2.0 * order + 120)[:, None]
     u = x * nodes
-    density = x * weights * np.exp(xlogy(shocks - 1, u) - u - gammaln(shocks))
+    density = x * weights * _gamma_density(shocks, u)
     a = np.arange(active + 1)[:, None]
     last_active = a * gammainc(shocks, u)[:, None] ** np.maximum(a - 1, 0) * density[:, None]
     then_spares = gammainc(shocks * np.arange(1, spares + 1), (x - u)[:, :, None])
@@ -92,8 +93,8 @@ def _convolve(
         if j > 0:
             table = np.maximum((total(grid_left) * grid_weights).sum(axis=1), _TINY)
             total = partial(_interpolated, CubicSpline(log_grid, np.log(table)))
-        p, left, weights = rule(np.maximum(times - (j + 2) * start, 0.0))
-        last_active = a * p[:, None] ** np.maximum(a - 1, 0)
+        first, left, weights = rule(np.maximum(times - (j + 2) * start, 0.0))
+        last_active = a * lives(first)[:, None] ** np.maximum(a - 1, 0)
         result[:, :, j] = (last_active * (total(left) * weights)[:, None]).sum(axis=2)
     return result
 
@@ -101,17 +102,30 @@ def _convolve(
 def _first_life(
     life: Life, start: float, rule: tuple[FloatArray, FloatArray], times: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Quadrature over the probability of a first life: its nodes, the time left, the weights."""
+    """Quadrature over a first life: its lengths, the time left after them, and their weights."""
     nodes, weights = rule
     t = times[:, None]
     knots = np.array([*getattr(life, "knots", ()), float(life.ppf(1.0))]) - start
     knots = knots[knots < times.max()]
     edges = np.sort(np.hstack([0 * t, np.minimum(knots, t), np.maximum(t - knots, 0), t]), axis=1)
-    levels = np.asarray(life.cdf(start + edges), dtype=float)
+    # The density may be infinite, so the variable is the probability, or else the expected shocks.
+    shocked = life if isinstance(life, ShockLife) and life.shocks > 1 else None
+    if shocked:
+        levels = np.minimum(shocked.hazard(edges), 2.0 * shocked.shocks + 60)
+    else:
+        levels = np.asarray(life.cdf(start + edges), dtype=float)
     widths = np.diff(levels, axis=1)[:, :, None]
-    p = (levels[:, :-1, None] + widths * nodes).reshape(len(times), -1)
-    left = np.maximum(t - (np.asarray(life.ppf(p), dtype=float) - start), 0.0)
-    return p, left, (widths * weights).reshape(len(times), -1)
+    x = (levels[:, :-1, None] + widths * nodes).reshape(len(times), -1)
+    weights = (widths * weights).reshape(len(times), -1)
+    if shocked:
+        first, weights = shocked.time_of(x), weights * _gamma_density(shocked.shocks, x)
+    else:
+        first = np.asarray(life.ppf(x), dtype=float) - start
+    return first, np.maximum(t - first, 0.0), weights
+
+
+def _gamma_density(shape: int, x: FloatArray) -> FloatArray:
+    return np.exp((shape - 1) * np.log(np.maximum(x, _TINY)) - x - math.lgamma(shape))
 
 
 def _interpolated(spline: Any, time: FloatArray) -> FloatArray:

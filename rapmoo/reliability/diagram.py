@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -42,18 +44,58 @@ class Diagram:
 
     levels: tuple[Level, ...]
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(self.levels[-1].nodes.stop)
 
+    @cached_property
+    def _steps(self) -> list[tuple[int, int, int]]:
+        """Each node from the bottom up: its input, and where it goes if that fails or works."""
+        return [
+            (level.row, fails, works)
+            for level in self.levels
+            for fails, works in zip(level.fails.tolist(), level.works.tolist(), strict=True)
+        ]
+
+    def _is_narrow(self, columns: int) -> bool:
+        """Whether rows taken one node at a time cost less than gathering a level's at once."""
+        return self.size <= len(self.levels) * (3 + columns / 100) and self.size * columns < _CHUNK
+
     def value(self, q: FloatArray) -> FloatArray:
         """Unreliability for each column of `q[input, column]`."""
+        if self._is_narrow(q.shape[1]):
+            return self._node_by_node(q)[0][-1]
         return np.concatenate([self._upward(part)[-1].copy() for part in self._chunks(q)])
 
     def slopes(self, q: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Unreliability, and its derivative by each input."""
-        values, slopes = zip(*map(self._downward, self._chunks(q)), strict=True)
-        return np.concatenate(values), np.concatenate(slopes, axis=1)
+        if not self._is_narrow(q.shape[1]):
+            values, parts = zip(*map(self._downward, self._chunks(q)), strict=True)
+            return np.concatenate(values), np.concatenate(parts, axis=1)
+        (below, rises), slopes = self._node_by_node(q), np.zeros_like(q)
+        reach: dict[int, Any] = {self.size - 1: 1.0}
+        for node in range(self.size - 1, FAILS, -1):
+            (row, fails, works), here = self._steps[node - 2], reach.pop(node)
+            slopes[row] += here * rises[node - 2]
+            for child, share in ((fails, q[row]), (works, 1 - q[row])):
+                if child > FAILS:
+                    reach[child] = reach[child] + here * share if child in reach else here * share
+        return below[-1], np.maximum(slopes, 0.0)
+
+    def _node_by_node(self, q: FloatArray) -> tuple[list[Any], list[Any]]:
+        """Each node's unreliability, and how much a failure of its input adds to it."""
+        below: list[Any] = [0.0, 1.0]
+        rises = []
+        for row, fails, works in self._steps:
+            if (fails, works) == (FAILS, WORKS):
+                rises.append(1.0)
+                below.append(q[row])
+                continue
+            rises.append(below[fails] if works == WORKS else below[fails] - below[works])
+            below.append(
+                q[row] * rises[-1] if works == WORKS else below[works] + q[row] * rises[-1]
+            )
+        return below, rises
 
     def _chunks(self, q: FloatArray) -> list[FloatArray]:
         step = max(1, _CHUNK // self.size)
@@ -83,13 +125,8 @@ class Diagram:
 
 def _scatter(total: FloatArray, rows: IntArray, amounts: FloatArray) -> None:
     """`total[rows] += amounts`, where rows may repeat."""
-    if len(rows) <= total.shape[1]:
-        for row, amount in zip(rows.tolist(), amounts, strict=True):
-            if row > FAILS:
-                total[row] += amount
-    else:
-        cells = rows[:, None] * total.shape[1] + np.arange(total.shape[1])
-        np.add.at(total.reshape(-1), cells.ravel(), amounts.ravel())
+    cells = rows[:, None] * total.shape[1] + np.arange(total.shape[1])
+    np.add.at(total.reshape(-1), cells.ravel(), amounts.ravel())
 
 
 class Builder:

@@ -114,7 +114,7 @@ class Structure:
     def _rows(self, q: FloatArray) -> FloatArray:
         if not self._plain:
             q = q**self.copies * self.matters
-        return q.reshape(-1, len(self.names)).T[self.order]
+        return q.reshape(-1, len(self.names)).T.take(self.order, axis=0)
 
 
 def _check_names(mentioned: Iterable[str], names: Sequence[str]) -> None:

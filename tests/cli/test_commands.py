@@ -85,8 +85,8 @@ def test_front_is_exact_by_default_and_can_be_picked_from(rapmoo, tmp_path):
     assert set(found["points"][0]) == {"unreliability", "reliability", "resources", "design"}
     within = [p for p in found["points"] if p["resources"]["cost"] <= 100]
     near = [p for p in within if p["unreliability"] <= 1.5 * within[0]["unreliability"]]
-    line = "front taboada --set mixing=false --at-most cost=100 "
-"--priority reliability:50%,weight --json"
+    line = "front taboada --set mixing=false --json --at-most cost=100"
+    line += " --priority reliability:50%,weight"
     assert rapmoo(line)["points"] == [min(near, key=lambda p: p["resources"]["weight"])]
     assert len(rapmoo("front taboada --thin 7 --json")["points"]) == 7
     assert "picked from" in rapmoo("front taboada --knee --plot f.svg --style parallel")

@@ -56,7 +56,7 @@ def test_diagrams_and_modules_equal_brute_force(seed, size, paths):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_trees_and_the_tangent_bound_are_right_without_a_first_guess(seed, monkeypatch):
-    monkeypatch.setattr(menu_solver, "guess", lambda root, menus, limits, search: 0 * limits)
+    monkeypatch.setattr(menu_solver.Guess, "first", lambda guess: guess.prices)
     monkeypatch.setattr(menu_solver, "_LARGE_MODULE", 1)
     monkeypatch.setattr(pareto, "_CHUNK", 1)
     check_best(small_rap(seed, 7, TWO_MODULES))
@@ -125,7 +125,7 @@ def test_a_long_series_agrees_with_milp(seed):
 def test_modules_solved_apart_agree_with_one_tree(monkeypatch):
     problem = random_rap(bridges(2), seed=1, types=2, resources=2, settings=Settings(max_units=3))
     apart = solve(problem)
-    monkeypatch.setattr(menu_solver, "solve_modules", menu_solver._solve_whole)
+    monkeypatch.setattr(menu_solver, "_FEW_PARTS", 100)
     assert apart.value == pytest.approx(solve(problem).value, rel=1e-11)
 
 

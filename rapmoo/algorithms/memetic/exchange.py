@@ -107,9 +107,9 @@ def _combinations(
         if len(move) == 0:
             break
         gain, use = gain[parent] + gains[move], use[parent] + extra[move]
-        over = np.maximum(use - room - 1e-12, 0.0)
+        over = np.maximum(use - room - 1e-12, 0.0) @ np.ones(len(room))
         code = np.where(sets >= 0, codes[sets], 0).sum(axis=1)[parent] + codes[move]
-        score = np.where(over.any(axis=1), 1e9 * (1 + over.sum(axis=1)), np.minimum(gain, 1e8))
+        score = np.where(over > 0, 1e9 * (1 + over), np.minimum(gain, 1e8))
         best = _least(score, code, _BEAM)
         found.append((_grown(sets, level, parent[best], move[best]), score[best]))
         # Moves that are fair at these prices, and leave the limits nearly met, are worth extending.
