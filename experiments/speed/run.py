@@ -169,9 +169,7 @@ def scale():
         for case in CASES
         for limit in (0.2, 1, 3)
     )
-    print(
-        f"\nOver all {len(CASES)} problems at limits of 0.2, 1 and 3 s, the latest was {late:.2f} s late."
-    )
+    print(f"\nAt limits of 0.2, 1 and 3 s on every problem, the latest was {late:.2f} s late.")
 
 
 def startup():

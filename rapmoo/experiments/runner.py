@@ -34,7 +34,9 @@ def run_missing(
     wanted = (None, "failed") if retry_failed else (None,)
     cells: dict[tuple[str, str], tuple[list[int], bytes]] = {}
     for contender in study.algorithms:
-        store.add_algorithm(contender.key, contender.label, contender.description)
+        store.add_algorithm(
+            contender.key, contender.label, contender.record(study.problems[0].problem)
+        )
     for subject in study.problems:
         # The first reference stays, so that runs made later are measured like the earlier ones.
         reference = store.reference(subject.key)

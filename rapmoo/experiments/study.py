@@ -56,6 +56,15 @@ class Contender:
     def key(self) -> str:
         return key_of(self.description)
 
+    def record(self, problem: Problem) -> dict[str, Any]:
+        """What was given, with the plain parameters that were left at their defaults."""
+        made = self.make(problem)
+        own = vars(made).keys() - vars(Algorithm()).keys()
+        plain = {
+            n: v for n, v in vars(made).items() if n in own and isinstance(v, int | float | str)
+        }
+        return {name: v for name, v in plain.items() if not name.startswith("_")} | self.description
+
     def make(self, problem: Problem) -> Algorithm:
         if isinstance(self.source, str):
             return make_algorithm(self.source, problem, self.parameters)

@@ -1,0 +1,53 @@
+"""The examples in the README, the docs and algorithms/ all run."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+from rapmoo.cli import main
+from rapmoo.experiments import Study
+from tests import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "problems" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(
+        r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "problems", "problems")
+    namespace = {}
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, namespace)
+        elif language in ("toml", "csv"):
+            name, content = text.split("\n", 1)
+            (tmp_path / name.removeprefix("# ")).write_text(content, encoding="utf-8")
+        elif language == "sh":
+            for line in re.findall(r"(?:^|&& )rapmoo (.*)", text, re.MULTILINE):
+                assert main(shlex.split(line)) == 0, line
+    for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    "script", sorted((ROOT / "algorithms").glob("*.py")), ids=lambda path: path.name
+)
+def test_an_algorithms_script_runs(script, capsys):
+    runpy.run_path(script)
+    assert "reliability 0." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.name
+)
+def test_the_papers_studies_are_valid(path):
+    assert Study.read(path).evaluations == 50_000
