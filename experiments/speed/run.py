@@ -3,7 +3,7 @@
     pip install ".[benchmark]"
     python experiments/speed/run.py [SECTION ...] [--networks FOLDER]
 
-All sections take about half an hour on two cores. docs/performance.md holds the last figures.
+All sections take about twenty minutes on two cores. docs/performance.md holds the last figures.
 """
 
 import argparse
@@ -31,7 +31,7 @@ from rapmoo.problems import RAP, Settings, bridges, grid, random_rap, random_rra
 
 CLASSICS = ["series", "series-parallel", "bridge", "overspeed"]
 OBJECTIVES = ["reliability", "cost", "weight", "volume"]
-PEER_SECONDS = 60
+PEER_SECONDS = 40
 
 
 def proven(problem):
@@ -125,7 +125,7 @@ def milp_case(case, seed, gap, seconds):
 
 def milp():
     header("Problem", "Seed", "rapmoo (s)", "Gap", "Memory (MB)", "milp (s)", "milp's gap")
-    for case, seeds in zip(CASES, (3, 3, 1), strict=False):
+    for case, seeds in zip(CASES, (2, 2, 1), strict=False):
         for seed in range(seeds):
             mine, best, memory = isolated(our_case, case, seed, 1e-4, PEER_SECONDS)
             other, theirs, _ = isolated(

@@ -11,7 +11,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.batch import Batch, outputs_of
-from rapmoo.algorithms.protocol import ProgressOutput, check_keywords, evaluations_left
+from rapmoo.algorithms.protocol import ProgressOutput, check_keywords, evaluations_left, share_spent
 from rapmoo.algorithms.space import Box
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
@@ -87,8 +87,8 @@ class ArrayAlgorithm(Algorithm, ABC):
 
     @property
     def progress_made(self) -> float:
-        """From 0 to 1, as the termination sees it. Schedules such as GWO's follow it."""
-        return min(float(self.termination.perc), 1.0)
+        """The share of the run's budget that is spent. Schedules such as GWO's follow it."""
+        return min(share_spent(self.termination), 1.0)
 
     def next(self) -> None:
         evaluator = self.evaluator
@@ -161,9 +161,9 @@ class ArrayAlgorithm(Algorithm, ABC):
         if infills is None or len(infills) != len(self._asked):
             raise InputError("tell needs the evaluated population that ask returned.")
         rows, out = infills.get("X"), outputs_of(infills)
-        if rows.dtype == object:
+        if rows.dtype != float:
             return self._tell(self._asked, out | {"X": rows})
-        return self._tell(rows.astype(float), out)
+        return self._tell(rows, out)
 
     _initialize_infill, _initialize_advance = _infill, _advance
 

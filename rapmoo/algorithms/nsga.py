@@ -40,7 +40,7 @@ def nsga3(
         pop_size=max(size, len(ref_dirs)),
         sampling=MixedSampling(),
         selection=TournamentSelection(func_comp=by_violation),
-        crossover=SBX(eta=10, prob=0.9),
+        crossover=SBX(eta=10, prob=0.9, vtype=float),
         mutation=MixedMutation(eta=5),
         repair=Settling(),
         **({"output": ProgressOutput()} | kwargs),

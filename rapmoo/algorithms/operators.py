@@ -22,7 +22,8 @@ class Settling(Repair):
     """Round only the whole numbers, so that duplicate designs are seen to be duplicates."""
 
     def _do(self, problem: Problem, X: FloatArray, **kwargs: Any) -> FloatArray:
-        return Box(problem).settle(X) if len(X) else X
+        box = Box(problem)
+        return box.for_problem(box.settle(X)) if len(X) else X
 
 
 class MixedMutation(PM):
@@ -32,7 +33,7 @@ class MixedMutation(PM):
         random, box = kwargs["random_state"], Box(problem)
         stepping = box.integer & (random.random(X.shape) < 0.5 / problem.n_var)
         steps = stepping * random.choice([-1, 1], X.shape)
-        return box.clip(super()._do(problem, X, *args, **kwargs) + steps)
+        return box.clip(super()._do(problem, X.astype(float), *args, **kwargs) + steps)
 
 
 def by_violation(pop: Population, P: IntArray, **kwargs: Any) -> IntArray:

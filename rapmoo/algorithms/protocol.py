@@ -6,7 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.termination import Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
+from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.display.column import Column
 from pymoo.util.display.output import Output
 
@@ -33,6 +36,22 @@ def evaluations_left(algorithm: Algorithm) -> float:
     if type(termination) is MaximumFunctionCallTermination and termination.n_max_evals is not None:
         return termination.n_max_evals - algorithm.evaluator.n_eval
     return math.inf
+
+
+def share_spent(termination: Termination) -> float:
+    """A compound termination's progress also jumps with its tolerances, so ask only its budgets."""
+    budgets = (MaximumFunctionCallTermination, MaximumGenerationTermination, TimeBasedTermination)
+    parts = [*getattr(termination, "criteria", ()), *getattr(termination, "terminations", ())]
+    return max((part.perc for part in parts if isinstance(part, budgets)), default=termination.perc)
+
+
+def check_pymoo_keywords(family: type, given: Mapping[str, Any], extra: Iterable[str] = ()) -> None:
+    """Against the parameters of one of pymoo's own classes and of its bases."""
+    lineage = (
+        inspect.signature(vars(c)["__init__"]) for c in family.__mro__[:-1] if "__init__" in vars(c)
+    )
+    names = dict.fromkeys(name for signature in lineage for name in signature.parameters)
+    check_keywords(given, [*(n for n in names if n not in ("self", "kwargs")), *extra])
 
 
 class ProgressOutput(Output):

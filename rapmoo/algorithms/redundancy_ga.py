@@ -82,11 +82,10 @@ class RedundancyGA(ArrayAlgorithm):
         chosen = self._population[
             self.random_state.choice(len(wheel), count, p=wheel / wheel.sum())
         ]
-        if "subsystem_unreliability" not in chosen.out:
-            raise InputError(
-                "RedundancyGA needs all of the problem's outputs. Use pymoo's Evaluator."
-            )
-        return self.problem.to_chromosomes(chosen.X), chosen.out["subsystem_unreliability"]
+        q = chosen.out.get("subsystem_unreliability")
+        if q is None:  # a caller of tell may give only F and G
+            q = self.problem._subsystem_figures(chosen.X)[0]
+        return self.problem.to_chromosomes(chosen.X), q
 
     def _propose(self) -> FloatArray:
         random = self.random_state

@@ -9,6 +9,7 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from rapmoo.algorithms.protocol import check_pymoo_keywords
 from rapmoo.errors import InputError, check_choice
 
 
@@ -64,6 +65,8 @@ def make_algorithm(
             able = ", ".join(key for key, entry in ALGORITHMS.items() if entry.finds_fronts)
             raise InputError(f"{name} takes one objective. For a front, choose from: {able}.")
     maker: Callable[..., Any] = load(ALGORITHMS[name].path if name in ALGORITHMS else name)
+    if isinstance(maker, type) and maker.__module__.startswith("pymoo."):
+        check_pymoo_keywords(maker, parameters or {}, ["CR", "F"])  # DE hides these two in kwargs
     try:
         first = next(iter(inspect.signature(maker).parameters), None)
         algorithm = maker(*[problem] * (first == "problem"), **(parameters or {}))

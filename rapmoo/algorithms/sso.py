@@ -16,7 +16,8 @@ class SSO(Swarm):
 
     Each variable takes the global best's value, its own best's, stays, or is drawn anew. The paper
     does not say how it ranks infeasible designs. Where reliability is the objective, this ranks
-    them by R (smallest limit / use)^3, which gives the paper's means; elsewhere by violation.
+    them by R (smallest limit / use)^3, and elsewhere by violation. Near R = 1 that penalty would
+    wall the swarm into its first counts, so it never exceeds a factor (use / limit)^40 on 1 - R.
 
     Parameters
     ----------
@@ -58,8 +59,9 @@ class SSO(Swarm):
     def _ranking(self, batch: Batch) -> tuple[FloatArray, FloatArray]:
         if not self._penalised:
             return super()._ranking(batch)
-        share = (1.0 + np.maximum.reduce(batch.out["G"], axis=1, initial=0.0)) ** -3.0
-        penalised = (1.0 - share) + share * 10.0 ** batch.F[:, 0]
+        over = 1.0 + np.maximum.reduce(batch.out["G"], axis=1, initial=0.0)
+        q, share = 10.0 ** batch.F[:, 0], over**-3.0
+        penalised = np.minimum((1.0 - share) + share * q, q * np.minimum(over, 1e6) ** 40.0)
         return penalised, penalised
 
     def _propose(self) -> FloatArray:

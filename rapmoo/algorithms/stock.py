@@ -1,21 +1,16 @@
 """pymoo's own algorithms, with their default operators, set up for mixed variables."""
 
-import inspect
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
 from rapmoo.algorithms.operators import MixedSampling, Settling
-from rapmoo.algorithms.protocol import check_keywords
+from rapmoo.algorithms.protocol import check_pymoo_keywords
 from rapmoo.errors import check_count
 
 
 def _made(family: type, parameters: dict[str, Any], **defaults: Any) -> Algorithm:
-    lineage = (
-        inspect.signature(vars(c)["__init__"]) for c in family.__mro__[:-1] if "__init__" in vars(c)
-    )
-    names = dict.fromkeys(name for signature in lineage for name in signature.parameters)
-    check_keywords(parameters, [*(n for n in names if n not in ("self", "kwargs")), *defaults])
+    check_pymoo_keywords(family, parameters, defaults)
     if "pop_size" in parameters:
         check_count("pop_size", parameters["pop_size"], 4)
     return family(**({"sampling": MixedSampling()} | defaults | parameters))

@@ -72,12 +72,15 @@ def _code(value: type | FunctionType, inner: Any) -> Any:
     if not is_users(sys.modules.get(value.__module__)):
         return value.__qualname__
     if isinstance(value, FunctionType):
-        cells = inspect.getclosurevars(value)
-        used = {
-            n: v
-            for n, v in {**cells.globals, **cells.nonlocals}.items()
-            if not isinstance(v, ModuleType)
-        }
+        names = _names(value.__code__)
+        used = {name: value.__globals__[name] for name in names if name in value.__globals__}
+        used |= inspect.getclosurevars(value).nonlocals
+        for name, module in list(used.items()):
+            if isinstance(module, ModuleType):
+                own = vars(module) if is_users(module) else {}
+                used[name] = {
+                    n: own[n] for n in names if n in own and not isinstance(own[n], ModuleType)
+                }
         return key_of(inner([value.__code__, value.__defaults__, value.__kwdefaults__, used]))
     members = {
         name: getattr(member, "fget", getattr(member, "__func__", member))
@@ -85,6 +88,12 @@ def _code(value: type | FunctionType, inner: Any) -> Any:
         if not name.startswith(("__", "_abc")) or isinstance(member, FunctionType)
     }
     return f"{value.__qualname__} {key_of(inner([members, value.__bases__]))}"
+
+
+def _names(code: CodeType) -> set[str]:
+    """The globals and attributes that some code names, in its comprehensions and lambdas too."""
+    inside = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return set(code.co_names).union(*inside)
 
 
 def _state(value: Any) -> dict[str, Any]:
@@ -100,6 +109,8 @@ def _state(value: Any) -> dict[str, Any]:
             for f, v in fields
             if f.default is dataclasses.MISSING or describe(v) != describe(f.default)
         }
+    if isinstance(value, np.random.Generator):
+        return {"seed": getattr(value.bit_generator.seed_seq, "entropy", None)}
     if hasattr(value, "dist") and hasattr(value, "kwds"):  # a frozen scipy.stats distribution
         return {"law": type(value.dist), "args": value.args, "kwds": value.kwds}
     return {
@@ -122,7 +133,7 @@ def _problem_state(problem: DesignProblem) -> dict[str, Any]:
         "n_constr": problem.n_constr,
     }
     state |= {"limits": list(problem.limits.items())}
-    plain = family.like(problem)
+    plain = family(**problem._arguments())
     for name in ("xl", "xu"):
         if not np.array_equal(getattr(problem, name), getattr(plain, name)):
             state[name] = getattr(problem, name)

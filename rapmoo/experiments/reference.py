@@ -28,14 +28,14 @@ def find_reference(problem: Problem, seconds: float, evaluations: int) -> Refere
             return Reference(
                 "known " + ("front" if problem.n_obj > 1 else "minimum"), True, known.tolist()
             )
-    elif not problem.is_extended and problem.n_obj == 1:
+    elif problem.is_provable and problem.n_obj == 1:
         best = solve(problem, time_limit=seconds)
         if INTERRUPTED in best.notes:
             raise KeyboardInterrupt
         if best.value is not None:
             proven = best.status == "optimal"
             return Reference("proven optimum" if proven else "best known", proven, [[best.value]])
-    elif not problem.is_extended:
+    elif problem.is_provable:
         found = front(problem, time_limit=seconds)
         if any("interrupt" in note for note in found.notes):
             raise KeyboardInterrupt
@@ -55,3 +55,15 @@ def _pilot(problem: Problem, evaluations: int) -> FloatArray:
     tally.run(problem, Memetic() if isinstance(problem, DesignProblem) else nsga3(problem), seed=0)
     best = tally.best()
     return np.zeros((0, problem.n_obj)) if best is None else best.F
+
+
+def measure_of(problem: Problem) -> str:
+    """What a single objective's values are: a figure that rapmoo knows, or else just `f`."""
+    if not isinstance(problem, DesignProblem):
+        return "f"
+    X = problem.repair(np.linspace(problem.xl, problem.xu, 9))
+    own = problem._objectives(*problem._figures(X))
+    same = not problem.is_extended or np.array_equal(
+        problem.evaluate(X, return_values_of=["F"]), own
+    )
+    return problem.objective if same else "f"

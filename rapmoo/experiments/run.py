@@ -22,7 +22,7 @@ from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
 from rapmoo.experiments.budget import Tally
 from rapmoo.experiments.identity import is_users
-from rapmoo.experiments.reference import Reference
+from rapmoo.experiments.reference import Reference, measure_of
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.indicators import Yardstick
 
@@ -99,7 +99,7 @@ def _one_objective(
     if best is None:
         return outcome
     ours = isinstance(problem, DesignProblem)
-    logarithmic = ours and problem.objectives[0] == "reliability"
+    logarithmic = measure_of(problem) == "unreliability"
     trace = [[count, float(10.0**f if logarithmic else f)] for count, f in tally.improvements]
     design: Any = problem.decode(best.X[0]).to_list() if ours else best.X.tolist()[0]
     return replace(

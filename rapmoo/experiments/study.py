@@ -198,6 +198,8 @@ def _subject(entry: dict[str, Any], objectives: Sequence[str] | None) -> Subject
                 and isinstance(source, DesignProblem)
                 and tuple(objectives) != source.objectives
             )
+            if other and source.is_extended:
+                raise InputError("its objectives are not the study's. Build it with those.")
             problem = source.replace(objectives=objectives) if other else source
         elif source in CLASSIC_NAMES:
             problem = ClassicFunction(source)
@@ -213,6 +215,8 @@ def _contender(entry: dict[str, Any]) -> Contender:
     if isinstance(source, str):
         label = entry.pop("label", source.rpartition(":")[2])
         parameters = entry.pop("parameters") if isinstance(entry.get("parameters"), Mapping) else {}
+        for key in (parameters | entry).keys() & {"termination", "seed"}:
+            raise InputError(f'algorithm "{label}": the study sets the {key}. Remove it.')
         code = {"code": load(source)} if ":" in source else {}
         return Contender(
             label,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.experiments.reference import Reference
+from rapmoo.experiments.reference import Reference, measure_of
 from rapmoo.experiments.runner import run_keys
 from rapmoo.experiments.statistics import (
     ALPHA,
@@ -22,7 +22,6 @@ from rapmoo.experiments.statistics import (
 )
 from rapmoo.experiments.store import Store
 from rapmoo.experiments.study import Contender, Study, Subject
-from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.display import Tabular, cells
 
 # Smaller gaps are rounding, and count as 0 so that they cannot decide a rank test.
@@ -171,10 +170,8 @@ def _scale(study: Study, subject: Subject, store: Store) -> Scale:
     for contender in study.algorithms if not reference.proven else ():
         found = (store.outcome(key).value for key in run_keys(study, subject, contender))
         known += sorted(value for value in found if value is not None)[:1]
-    ours = isinstance(problem, DesignProblem)
-    return Scale(
-        problem.objective if ours else "f", reference.standing, min(known, default=np.nan), ours
-    )
+    measure = measure_of(problem)
+    return Scale(measure, reference.standing, min(known, default=np.nan), measure != "f")
 
 
 def _summary(cell: Cell) -> dict[str, Any]:

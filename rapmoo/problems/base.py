@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from rapmoo.exact.search import Clock
     from rapmoo.problems.spaces import Space
 
+_HAIR = 1e-9
 VALUES = ["F", "G", "H"]
 
 
@@ -62,6 +64,7 @@ class DesignProblem(Problem, ABC):
     # The key under which an evaluation also returns each subsystem's loss, if it does.
     _per_subsystem: ClassVar[str] = ""
     _least_use: FloatArray
+    _keywords: Mapping[str, Any] = {}  # as given to a subclass, so that `replace` keeps its own
 
     def __init__(
         self,
@@ -117,7 +120,8 @@ class DesignProblem(Problem, ABC):
             n_obj=len(self.objectives),
             n_ieq_constr=len(self.limits) + (target is not None),
             xl=self._low.copy(),
-            xu=self._high.copy(),
+            # pymoo's PSO divides by each variable's range, so none may be 0.
+            xu=self._high + _HAIR * (self._high == self._low),
         )
 
     # A model family defines the methods from here to `_default_caps`.
@@ -177,7 +181,8 @@ class DesignProblem(Problem, ABC):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some arguments of the constructor."""
-        return self.like(self, **changes)
+        own = {name: v for name, v in self._keywords.items() if name not in self._arguments()}
+        return self.like(self, **(own | changes))
 
     def _arguments(self) -> dict[str, Any]:
         kept = (
@@ -195,10 +200,18 @@ class DesignProblem(Problem, ABC):
     is_extended: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls.__init__ = _remembering(cls.__init__)  # type: ignore[method-assign]
         hooks = ("_evaluate", "evaluate", "do")
         cls.is_extended = any(
             getattr(cls, name) is not getattr(DesignProblem, name) for name in hooks
         )
+
+    @property
+    def is_provable(self) -> bool:
+        """Whether the proving solvers see the whole problem: its evaluation and its bounds."""
+        same = np.allclose([self.xl, self.xu], [self._low, self._high], rtol=0, atol=2 * _HAIR)
+        return same and not self.is_extended
 
     def repair(self, X: Any) -> FloatArray:
         """The matrix of allowed designs nearest to X, which may also be pymoo's dict rows."""
@@ -362,13 +375,22 @@ class DesignProblem(Problem, ABC):
 
         # pymoo's own cache ignores the arguments.
         cache, key = self.__dict__.setdefault("_fronts", {}), tuple(sorted(options.items()))
-        if not self.is_extended and (key not in cache or not use_cache):
+        if self.is_provable and (key not in cache or not use_cache):
             cache[key] = front(self, **options)
         found = cache.get(key)
         return found if found is not None and found.is_reference and len(found) else None
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "_fronts"}
+
+
+def _remembering(init: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(init)
+    def remembering(self: DesignProblem, *args: Any, **kwargs: Any) -> None:
+        init(self, *args, **kwargs)
+        self._keywords = kwargs
+
+    return remembering
 
 
 def _pymoo_variables(variables: Sequence[Variable]) -> dict[str, Any]:

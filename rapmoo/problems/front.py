@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -97,7 +97,15 @@ class Front(Tabular):
     def __len__(self) -> int:
         return len(self.X)
 
-    def __getitem__(self, index: int) -> Evaluation:
+    @overload
+    def __getitem__(self, index: int) -> Evaluation: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Front: ...
+
+    def __getitem__(self, index: int | slice) -> Evaluation | Front:
+        if isinstance(index, slice):
+            return self._only(np.arange(len(self))[index])
         return self.problem.assess(self.problem.decode(self.X[int(index)]))
 
     def __iter__(self) -> Iterator[Evaluation]:

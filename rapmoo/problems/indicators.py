@@ -28,6 +28,7 @@ class Yardstick:
         import moocore
 
         self._F = _matrix(reference)
+        self._names = reference.objectives if isinstance(reference, Front) else None
         if self._F.size == 0:
             raise InputError("the reference front is empty, so nothing can be measured against it.")
         self._scaled = normalised(self._F)
@@ -55,6 +56,12 @@ class Yardstick:
 
     def _points(self, found: Front | ArrayLike) -> np.ndarray:
         F, count = _matrix(found), self._F.shape[1]
+        if isinstance(found, Front) and self._names is not None:
+            if set(found.objectives) != set(self._names):
+                raise InputError(
+                    f"the reference has the objectives {', '.join(self._names)}. Use the same."
+                )
+            F = F[:, [found.objectives.index(name) for name in self._names]]
         if F.size and F.shape[1] != count:
             raise InputError(f"the points have {F.shape[1]} objectives and the reference {count}.")
         return normalised(F.reshape(-1, count), self._F)

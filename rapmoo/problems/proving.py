@@ -104,10 +104,10 @@ def solve(
 def check_provable(problem: object) -> None:
     if not isinstance(problem, DesignProblem):
         raise InputError("give a rapmoo problem, such as get_problem(name_or_path).")
-    if problem.is_extended:
+    if not problem.is_provable:
         raise InputError(
-            f"{type(problem).__name__} changes the evaluation, which the proving solvers cannot "
-            "see. Run rapmoo.algorithms.Memetic on it instead."
+            f"this {type(problem).__name__} has its own evaluation, or edited xl or xu, which the "
+            "proving solvers cannot see. Use settings such as max_units, or run Memetic on it."
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pymoo.core.evaluator import Evaluator
 from pymoo.optimize import minimize
+from pymoo.problems.static import StaticProblem
 from pymoo.termination import get_termination
 from pymoo.util.archive import MultiObjectiveArchive
 
@@ -94,7 +95,8 @@ def test_ask_and_tell_and_pymoos_own_path_give_the_same_result(case):
     algorithm.setup(problem, termination=BUDGET, seed=1)
     while algorithm.has_next():
         infills = algorithm.ask()
-        algorithm.evaluator.eval(problem, infills)
+        F, G = problem.evaluate(infills.get("X"), return_values_of=["F", "G"])
+        algorithm.evaluator.eval(StaticProblem(problem, F=F, G=G), infills)
         algorithm.tell(infills=infills)
     same(algorithm.result(), fast)
 

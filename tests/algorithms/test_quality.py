@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Choice, Integer, Real
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem as pymoo_problem
+from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 from rapmoo import InputError, front, get_problem, indicators, solve
 from rapmoo.algorithms import GWO, HPSGWO, PSSO, SSO, Memetic, PrioritizedGA, RedundancyGA, nsga3
@@ -166,3 +167,36 @@ def test_swarms_run_on_any_bounded_problem(swarm):
 def test_an_algorithm_says_what_kind_of_problem_it_needs(algorithm, problem, message):
     with pytest.raises(InputError, match=message):
         minimize(problem, algorithm)
+
+
+class Table(Problem):
+    def __init__(self):
+        super().__init__(n_var=3, xl=0, xu=5, vtype=np.int64)
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = np.array([3.0, 2, 0, 1, 4, 5])[X].sum(axis=1)
+
+
+@pytest.mark.parametrize("algorithm", [SSO(), GWO(), nsga3(Table())])
+def test_an_integer_problem_gets_integers(algorithm):
+    assert minimize(Table(), algorithm, ("n_gen", 8), seed=1).X.tolist() == [2, 2, 2]
+
+
+def test_narrowed_bounds_are_kept_and_the_solvers_say_that_they_cannot_see_them():
+    problem = get_problem("series")
+    problem.xu[:5] = 2
+    assert minimize(problem, Memetic(), ("n_eval", 1500), seed=1).X[:5].max() == 2
+    with pytest.raises(InputError, match="edited xl or xu"):
+        solve(problem)
+
+
+def test_a_schedule_follows_the_budget_and_not_the_tolerances():
+    shares, termination = [], DefaultSingleObjectiveTermination(n_max_evals=1000)
+    minimize(
+        ClassicFunction("F16"),
+        GWO(20),
+        termination,
+        seed=1,
+        callback=lambda a: shares.append(a.progress_made),
+    )
+    assert shares == pytest.approx(0.02 * np.arange(1, len(shares) + 1))

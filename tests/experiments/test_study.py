@@ -2,6 +2,7 @@ import contextlib
 import io
 import json
 import sqlite3
+import sys
 
 import numpy as np
 import pytest
@@ -195,3 +196,33 @@ def test_a_wrong_study_is_refused_before_any_run(tmp_path, text, message):
     (path := tmp_path / "study.toml").write_text(text)
     with pytest.raises(InputError, match=f"study.toml.*{message}"):
         Study.read(path)
+
+
+def test_a_subclass_with_its_own_objective_is_reported_in_it(run):
+    class Plain(RRAP):
+        def _evaluate(self, X, out, *args, **kwargs):
+            super()._evaluate(X, out, *args, **kwargs)
+            out["F"] = -out["reliability"]
+
+    assert all(
+        -0.94 < value < -0.5
+        for value in values(run([Plain.like(get_problem("series"))], ["sso"])[0]).values()
+    )
+
+
+def test_the_key_of_a_users_class_follows_all_the_code_that_it_calls(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "steps.py").write_text("SIZE = 1")
+    (tmp_path / "walker.py").write_text(
+        "import steps\nfrom rapmoo.algorithms import SSO\nSHIFT = 0\nclass Walker(SSO):\n"
+        "    def _first(self):\n        return [x * steps.SIZE + SHIFT for x in super()._first()]"
+    )
+
+    def key():
+        return Study(["series"], ["walker:Walker"]).algorithms[0].key
+
+    keys = [key(), key()]
+    sys.modules["steps"].SIZE = 2
+    keys.append(key())
+    sys.modules["walker"].SHIFT = 1
+    assert len({*keys, key()}) == 3

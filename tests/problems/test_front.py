@@ -138,3 +138,9 @@ def test_results_show_in_a_notebook_with_names_as_text():
     for result in (front(problem), solve(problem), solve(problem).design):
         assert "&lt;script&gt;" in result._repr_html_()
         assert "<script>" in str(result)
+
+
+def test_fronts_are_compared_by_the_names_of_their_objectives(ladder):
+    swapped = Front.of(ladder.problem.replace(objectives=["cost", "reliability"]), ladder.X)
+    assert indicators(swapped, ladder).hypervolume_ratio == pytest.approx(1)
+    assert ladder[:2].values("cost").tolist() == [11, 7]

@@ -178,3 +178,17 @@ def test_problems_pickle(name):
     np.testing.assert_array_equal(
         pickle.loads(pickle.dumps(problem)).evaluate(problem.xu)[0], problem.evaluate(problem.xu)[0]
     )
+
+
+def test_stock_pso_runs_with_fixed_counts():
+    problem = get_problem("series", settings={"min_units": 2, "max_units": 2})
+    assert minimize(problem, PSO(), ("n_gen", 10), seed=1).X[:5].tolist() == [2] * 5
+
+
+def test_a_copy_of_a_subclass_keeps_its_own_parameters():
+    class Few(RRAP):
+        def __init__(self, *args, most=11, **kwargs):
+            super().__init__(*args, **kwargs)
+            self.most = most
+
+    assert Few.like(get_problem("series"), most=7).replace(limits={"cost": 100}).most == 7
