@@ -18,7 +18,7 @@ def menu_front(
     reduced = above_least(menus, limits)
     if reduced is None:
         return np.zeros((len(menus), 0), dtype=np.intp), None
-    most = min(most, 40_000_000 // len(menus))
+    most = min(most, 8_000_000 // len(menus))
     try:
         return _picks(Fronts(reduced[1], clock.share(0.75), most), root, reduced[0]), None
     except (Stopped, KeyboardInterrupt) as stop:

@@ -8,7 +8,7 @@ from typing import Any
 
 from rapmoo.errors import InputError, check_choice, check_number, located, unknown
 from rapmoo.files.numbers import name_of
-from rapmoo.files.table import Record
+from rapmoo.files.record import Record
 from rapmoo.problems.parts import Component, TunableUnit
 from rapmoo.problems.settings import SETTING_NAMES
 from rapmoo.reliability.fuzzy import check_amount

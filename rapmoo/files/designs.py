@@ -8,8 +8,8 @@ from typing import Any
 from rapmoo.errors import InputError, check_choice, check_count, located
 from rapmoo.files.documents import check_format, read_document
 from rapmoo.files.headers import DESIGN_WORDS
-from rapmoo.files.sheets import TABLE_SUFFIXES
-from rapmoo.files.table import Record, Table, read_table
+from rapmoo.files.record import TABLE_SUFFIXES, Record
+from rapmoo.files.table import Table, read_table
 from rapmoo.problems.design import Design, DesignRow
 from rapmoo.problems.results import RESULT_FORMAT
 

@@ -12,9 +12,8 @@ from rapmoo.files.components import listings
 from rapmoo.files.documents import parse_document, read_document
 from rapmoo.files.headers import COMPONENT_WORDS, HeaderReader, snake_case
 from rapmoo.files.numbers import plain
+from rapmoo.files.record import TABLE_SUFFIXES, Record
 from rapmoo.files.schema import SETTABLE, ProblemFile, build, problem_file, subsystems_of
-from rapmoo.files.sheets import TABLE_SUFFIXES
-from rapmoo.files.table import Record, read_table
 from rapmoo.problems.base import DesignProblem
 
 
@@ -67,6 +66,8 @@ def get_problem(
         file = problem_file(document, changes | {k: v for k, v in named.items() if v is not None})
     all_limits = [*file.limits.items(), *(limits or {}).items()]
     if isinstance(file.components, str):
+        from rapmoo.files.table import read_table
+
         paths.append(paths[0].parent / file.components if paths else Path(file.components))
         limited = {form for name, _ in all_limits for form in _forms(name)}
         chosen = file.columns | dict(columns or {})

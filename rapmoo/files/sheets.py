@@ -14,7 +14,6 @@ from rapmoo.files import workbook
 from rapmoo.files.text import decode, read_bytes
 from rapmoo.files.workbook import MAX_COLUMNS, MAX_ROWS, check_extent
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 Rows = list[list[Any]]
 # How many known column names the best row of a grid has.
 Score = Callable[[Rows], int]

@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from rapmoo.errors import InputError, check_choice, located
 from rapmoo.files.columns import TIMED, Column, Numbers, check_cell, is_number, is_unit
 from rapmoo.files.headers import Header, HeaderReader, Vocabulary, key_of, snake_case
 from rapmoo.files.numbers import name_of, plain
 from rapmoo.files.outline import Outline, outline
+from rapmoo.files.record import Record
 from rapmoo.files.sheets import read_grid
 
 _NAMES = ("subsystem", "type")
@@ -25,20 +25,6 @@ _DITTO = ("", '"', "\u3003", "-", "\u2013", "\u2014")
 _UNIT_IN_TEXT = re.compile(
     r"\b(FITs?|FPMH)\b|(?i:\bper (million|year|10)|\bin (years|days|months)\b)"
 )
-
-
-@dataclass(frozen=True)
-class Record:
-    """One row, by field. Empty cells are left out."""
-
-    place: str
-    values: dict[str, Any]
-    headers: dict[str, str]
-
-    def at(self, field: str) -> str:
-        return (
-            f'{self.place}, column "{self.headers[field]}"' if field in self.headers else self.place
-        )
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from rapmoo.problems.redundant import default_cap
 from rapmoo.problems.settings import DIAL_SETTINGS, INSPECTION_SETTINGS
 from rapmoo.problems.terms import Resources
 from rapmoo.problems.variables import Variable
+from rapmoo.reliability.convolution import Tick
 from rapmoo.reliability.groups import MAX_STANDBY_UNITS, check_standby, standby_table
 from rapmoo.reliability.lives import Fixed
 
@@ -89,7 +90,7 @@ class Catalogue:
             Variable(f"{self.name}.units", index, "units", self.settings.fewest_units, self.cap),
         ]
 
-    def standby_table(self, type_index: int) -> FloatArray:
+    def standby_table(self, type_index: int, tick: Tick = lambda: None) -> FloatArray:
         """q[active, spares] of one type, for groups of up to `cap` units."""
         if type_index not in self._tables:
             settings, component = self.settings, self.types[type_index]
@@ -99,7 +100,9 @@ class Catalogue:
             if spares:
                 with located(f'subsystem "{self.name}", type "{component.type}"'):
                     times = np.array([self._time])
-                    found = standby_table(component.life, settings.scheme, times, active, spares)
+                    found = standby_table(
+                        component.life, settings.scheme, times, active, spares, tick
+                    )
                 table[: active + 1, : spares + 1] = found[0]
             self._tables[type_index] = table
         return self._tables[type_index]

@@ -106,8 +106,8 @@ def check_provable(problem: object) -> None:
         raise InputError("give a rapmoo problem, such as get_problem(name_or_path).")
     if not problem.is_provable:
         raise InputError(
-            f"this {type(problem).__name__} has its own evaluation, or edited xl or xu, which the "
-            "proving solvers cannot see. Use settings such as max_units, or run Memetic on it."
+            f"this {type(problem).__name__} has its own evaluation, or edited bounds or limits, "
+            "which the proving solvers cannot see. Use problem.replace(...), or run Memetic on it."
         )
 
 

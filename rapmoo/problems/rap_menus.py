@@ -61,7 +61,7 @@ def _of_one_type(catalogue: Catalogue, resources: IntArray, clock: Clock) -> tup
     for index in range(size if spares.any() else 0):
         clock.tick()
         mine = (types == index) & (spares > 0)
-        q[mine] = catalogue.standby_table(index)[active[mine], spares[mine]]
+        q[mine] = catalogue.standby_table(index, clock.tick)[active[mine], spares[mine]]
     uses = catalogue.uses[types].T * (active + spares) + np.outer(catalogue.switch, spares > 0)
     kept = _kept(catalogue, resources, q, uses)
     _check_size(catalogue, size * len(kept) > 8 * _MAX_CELLS)

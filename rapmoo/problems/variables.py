@@ -9,8 +9,8 @@ import numpy as np
 from rapmoo.arrays import IntArray
 from rapmoo.problems.settings import Settings
 
-# units: all the units of a subsystem. count: those of one type. spares: how many of them wait.
-# type: a rank, from the least reliable type up.
+# `units` is all the units of a subsystem, `count` those of one type, and `spares` those that wait.
+# A `type` is a rank, from the least reliable up.
 Role = Literal["units", "count", "spares", "type", "reliability", "interval"]
 
 
@@ -27,6 +27,17 @@ class Variable:
     @property
     def integer(self) -> bool:
         return self.role != "reliability"
+
+
+def distinct_names(variables: Sequence[Variable]) -> list[str]:
+    """Users' names can clash, as the type "spares" does with a subsystem's spares."""
+    names: dict[str, None] = {}
+    for variable in variables:
+        name = variable.name
+        while name in names:
+            name += "'"
+        names[name] = None
+    return list(names)
 
 
 def chooses_spares(settings: Settings) -> bool:

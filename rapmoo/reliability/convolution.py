@@ -16,6 +16,7 @@ from rapmoo.errors import InputError
 from rapmoo.reliability.lives import Life, ShockLife
 
 _TINY = 1e-290
+Tick = Callable[[], None]  # called between long steps, and may raise to stop them
 _Cdf = Callable[[FloatArray], FloatArray]
 
 
@@ -42,16 +43,18 @@ def shock_exhaustion(shocks: int, hazard: FloatArray, active: int, spares: int) 
     return _with_no_spares(gammainc(shocks, x[:, 0]), last_active @ then_spares)
 
 
-def age_exhaustion(life: Life, times: FloatArray, active: int, spares: int) -> FloatArray:
+def age_exhaustion(
+    life: Life, times: FloatArray, active: int, spares: int, tick: Tick
+) -> FloatArray:
     """Each spare starts new. The grids are refined until the result stands still."""
     start = float(life.ppf(0.0))
     if not start >= 0:
         raise InputError(
             "a life law that allows negative times has no standby model. Truncate it at 0."
         )
-    previous = _convolve(life, start, times, active, spares, fineness=1)
+    previous = _convolve(life, start, times, active, spares, 1, tick)
     for fineness in (2, 4, 8):
-        result = _convolve(life, start, times, active, spares, fineness)
+        result = _convolve(life, start, times, active, spares, fineness, tick)
         change = np.max(np.abs(result - previous) / (result + 1e-40), initial=0.0)
         if change < 3e-7:
             break
@@ -70,7 +73,7 @@ def _with_no_spares(unit: FloatArray, with_spares: FloatArray) -> FloatArray:
 
 
 def _convolve(
-    life: Life, start: float, times: FloatArray, active: int, spares: int, fineness: int
+    life: Life, start: float, times: FloatArray, active: int, spares: int, fineness: int, tick: Tick
 ) -> FloatArray:
     """G for 1 spare and more. Time is counted from `start`, before which no unit fails."""
     from scipy.interpolate import CubicSpline
@@ -90,6 +93,7 @@ def _convolve(
 
     total: _Cdf = lives
     for j in range(spares):
+        tick()
         if j > 0:
             table = np.maximum((total(grid_left) * grid_weights).sum(axis=1), _TINY)
             total = partial(_interpolated, CubicSpline(log_grid, np.log(table)))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError
 from rapmoo.reliability.chain import chain_unreliability
-from rapmoo.reliability.convolution import age_exhaustion, shock_exhaustion
+from rapmoo.reliability.convolution import Tick, age_exhaustion, shock_exhaustion
 from rapmoo.reliability.lives import Erlang, Fixed, Life, ShockLife, complement, is_exponential
 from rapmoo.reliability.scheme import Scheme
 
@@ -77,7 +77,12 @@ def check_standby(life: Life | Fixed, scheme: Scheme) -> None:
 
 
 def standby_table(
-    life: Life | Fixed, scheme: Scheme, times: FloatArray, active: int, spares: int
+    life: Life | Fixed,
+    scheme: Scheme,
+    times: FloatArray,
+    active: int,
+    spares: int,
+    tick: Tick = lambda: None,
 ) -> FloatArray:
     """q[time, a, s] for every group of up to `active` active units and `spares` spares."""
     check_standby(life, scheme)
@@ -91,7 +96,7 @@ def standby_table(
         with np.errstate(divide="ignore"):
             used_up = shock_exhaustion(1, -np.log1p(-life.cdf(times)), active, spares)
     else:
-        used_up = age_exhaustion(life, times, active, spares)
+        used_up = age_exhaustion(life, times, active, spares, tick)
     switch, broken = scheme.switch_reliability, complement(scheme.switch_reliability)
     if not scheme.per_demand:
         return broken * used_up[:, :, :1] + switch * used_up

@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from rapmoo import InputError, get_problem, simulate, solve
 from rapmoo.files.components import _life
-from rapmoo.files.table import Record
+from rapmoo.files.record import Record
 from rapmoo.problems import RAP, Component, Design, DesignRow, Settings, Subsystem
 from rapmoo.reliability import Bathtub, Erlang, Exponential, Triangular, Weibull
 from rapmoo.reliability.groups import Group
