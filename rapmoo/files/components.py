@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rapmoo.errors import InputError, check_choice, check_number, located, unknown
-from rapmoo.files.numbers import name_of
+from rapmoo.files.numbers import name_of, plain
 from rapmoo.files.record import Record
 from rapmoo.problems.parts import Component, TunableUnit
 from rapmoo.problems.settings import SETTING_NAMES
@@ -64,10 +64,11 @@ def listings(records: list[Record], model: str, limited: Collection[str]) -> dic
     for record in records:
         name = _name(record, "subsystem")
         # In a table, "Pump" under "pump" is far likelier a slip than another subsystem.
-        if record.headers and spellings.setdefault(name.casefold(), name) != name:
+        folded = plain(name).casefold().rstrip(".,:;")
+        if record.headers and spellings.setdefault(folded, name) != name:
             raise InputError(
-                f'{record.at("subsystem")}: "{name}" and "{spellings[name.casefold()]}" differ '
-                "only in case. Spell them alike, or give them different names."
+                f'{record.at("subsystem")}: "{name}" and "{spellings[folded]}" differ '
+                "only in case or form. Spell them alike, or name them apart."
             )
         listing = found.setdefault(name, Listing())
         kind = (

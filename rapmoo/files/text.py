@@ -52,8 +52,9 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, l
         text = data.decode(chosen)
     except LookupError:
         raise InputError(f'unknown encoding "{chosen}". Try utf-8, cp1252 or cp1251.') from None
-    except UnicodeError:
-        raise InputError(f"{place}: is not {chosen} text. Save it as UTF-8.") from None
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"{place}, line {line}: is not {chosen} text. Save it as UTF-8.") from None
     text = text.rstrip("\x1a\x00").lstrip("\ufeff")
     if "\x00" in text:
         raise InputError(f"{place}: is not a text file. Save it as TOML, CSV or xlsx.")
@@ -65,11 +66,11 @@ def _unmarked(data: bytes) -> str | None:
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if max(even, odd) > len(data) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    # Much valid UTF-8 around a stray byte is damaged UTF-8, to be refused, and no code page.
+    whole = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "utf-8" if whole >= 4 * broken else None
 
 
 def _code_page(data: bytes) -> str:

@@ -250,6 +250,7 @@ def test_likely_slips_are_pointed_out(load):
         (CLEAN.replace("2.5", "500 g"), {}, "have a unit and some none"),
         (CLEAN.replace("Valve,C", "Pümpe,B"), {}, r'row 4.*"B" is already listed .*\(row 3\)'),
         (CLEAN.replace("Valve", "pümpe"), {}, "differ only in case"),
+        (CLEAN.replace("Valve", "Pümpe."), {}, "differ only in case or form"),
         (CLEAN.replace("Valve", "#N/A"), {}, "holds the error #N/A"),
         (CLEAN.replace("0.95", "0,95"), {}, "row 2: it has more cells"),
         (CLEAN.replace(",B,", ',"B,'), {}, "line 3: a quote"),
@@ -302,6 +303,12 @@ def test_files_past_the_limits_are_refused(tmp_path, load, monkeypatch):
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
     with pytest.raises(InputError, match="unpacks to more than"):
         get_problem(tmp_path / "bomb.xlsx")
+
+
+def test_a_stray_byte_in_utf8_is_refused_rather_than_garbling_every_name(tmp_path):
+    (path := tmp_path / "p.csv").write_bytes(CLEAN.encode().replace(b"Valve", b"V\xe4lve"))
+    with pytest.raises(InputError, match="line 4: is not utf-8"):
+        get_problem(path)
 
 
 def test_a_damaged_workbook_is_refused(tmp_path):
