@@ -138,6 +138,7 @@ class Fronts:
         return self._kept(front)
 
     def _kept(self, menu: Menu) -> Menu:
+        self._clock.tick()
         menu = menu.efficient()
         if self._thin is None or len(menu) <= self._thin:
             return menu

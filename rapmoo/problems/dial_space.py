@@ -169,6 +169,7 @@ class DialSpace:
         vectors = np.unique(
             rough_front(self._root, solver.sampled(12), solver.reduced[1], clock), axis=1
         )
+        vectors = vectors[:, :: 1 + vectors.size * len(budgets) // (_MAX_FRONT_CELLS // 20)]
         sketch = DialFront(
             self._dials,
             self._root,

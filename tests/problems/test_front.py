@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 
 from rapmoo import Front, InputError, front, get_problem, indicators, solve
 from rapmoo.algorithms import Memetic, nsga3
-from rapmoo.problems import RAP, Component, Settings, Subsystem, bridges, dial_space
+from rapmoo.problems import RAP, Component, Settings, Subsystem, bridges, dial_space, random_rap
 from tests import ALL_OBJECTIVES, CLASSICS, reference_share
 
 
@@ -144,3 +144,10 @@ def test_fronts_are_compared_by_the_names_of_their_objectives(ladder):
     swapped = Front.of(ladder.problem.replace(objectives=["cost", "reliability"]), ladder.X)
     assert indicators(swapped, ladder).hypervolume_ratio == pytest.approx(1)
     assert ladder[:2].values("cost").tolist() == [11, 7]
+
+
+def test_the_approximate_front_of_a_long_series_comes_near_the_optimum():
+    problem = random_rap(40, seed=0)
+    found = front(problem.replace(objectives=ALL_OBJECTIVES), max_points=100, time_limit=None)
+    assert (found.kind, len(found) > 100) == ("approximate", True)
+    assert found[0].unreliability < 1.3 * solve(problem, gap=1e-3).value
