@@ -207,7 +207,7 @@ def study_case(runs, evaluations, workers):
 
 def studies():
     header("Runs", "Evaluations each", "Workers", "Seconds", "Memory (MB)")
-    for case in ((240, 50_000, 1), (240, 50_000, 2), (1000, 300, 1), (10_000, 300, 1)):
+    for case in ((280, 50_000, 1), (280, 50_000, 2), (1000, 300, 1), (10_000, 300, 1)):
         seconds, _, memory = isolated(study_case, *case)
         row(f"{case[0]:,}", f"{case[1]:,}", case[2], seconds, memory)
 

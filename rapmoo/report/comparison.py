@@ -109,7 +109,7 @@ def _write_tables(comparison: Comparison, folder: Path) -> None:
 
 
 def _write_page(comparison: Comparison, folder: Path) -> None:
-    from rapmoo.report.canvas import as_svg, save_figure
+    from rapmoo.report.canvas import as_svg, figure_of, save_figure
     from rapmoo.report.pages import write_page
     from rapmoo.report.study_figures import plot_critical_difference, plot_problem
 
@@ -121,6 +121,7 @@ def _write_page(comparison: Comparison, folder: Path) -> None:
 
     def drawn(axes: Any, name: str) -> bytes:
         save_figure(axes, figures / f"{name}.pdf")
+        figure_of(axes).set_layout_engine("none")  # the first drawing has laid it out
         return as_svg(axes)
 
     sections = []

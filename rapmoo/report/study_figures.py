@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
 from rapmoo.arrays import FloatArray
 from rapmoo.experiments.statistics import Ranking, quantiles
@@ -27,6 +28,7 @@ def plot_problem(cells: Sequence[Cell], checkpoints: FloatArray, target: float) 
     _run_lengths(axes[2], cells, checkpoints, target)
     for ax in axes:
         tidy(ax)
+        ax.xaxis.set_minor_locator(NullLocator())  # hundreds of minor ticks are slow to lay out
     labels = [cell.algorithm for cell in cells]
     legend(figure_of(axes), handles, labels, loc="outside upper center", ncols=min(len(cells), 6))
     return axes
@@ -43,6 +45,8 @@ def _gap_axis(ax: Axes, title: str, values: Sequence[FloatArray]) -> None:
     floor = " (0 is drawn at 1e-9)" if low <= GAP_FLOOR else ""
     ax.set(ylim=(low / 2, high * 2), yscale="log", ylabel=f"gap{floor}")
     ax.set_title(title, fontsize=10)
+    if high / low > 30:
+        ax.yaxis.set_minor_locator(NullLocator())
 
 
 def _convergence(ax: Axes, cells: Sequence[Cell], checkpoints: FloatArray) -> list[Any]:
