@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -187,7 +188,7 @@ def test_ctrl_c_prints_the_best_design_so_far_with_its_bound(tmp_path):
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
-        while "none yet" in process.stderr.readline():
+        while re.search("none yet|bound 0 ", process.stderr.readline()):
             pass
         process.send_signal(signal.SIGINT)
         best = json.loads(process.communicate(timeout=60)[0])

@@ -62,7 +62,7 @@ def test_a_bridge_of_mixed_catalogue_parts_has_an_exact_front():
     ("name", "options"),
     [
         ("fyffe", {"max_points": 200}),
-        ("fyffe", {"time_limit": 0.05}),
+        ("bridge", {"time_limit": 0.05}),
         ("series20", {"time_limit": 2}),
     ],
 )
