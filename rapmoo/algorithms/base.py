@@ -1,6 +1,5 @@
 """The base class of rapmoo's algorithms: a pymoo Algorithm that works on arrays."""
 
-import inspect
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -11,7 +10,13 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.batch import Batch, outputs_of
-from rapmoo.algorithms.protocol import ProgressOutput, check_keywords, evaluations_left, share_spent
+from rapmoo.algorithms.protocol import (
+    ProgressOutput,
+    check_keywords,
+    evaluations_left,
+    parameters_of,
+    share_spent,
+)
 from rapmoo.algorithms.space import Box
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
@@ -35,12 +40,7 @@ class ArrayAlgorithm(Algorithm, ABC):
     is_initialized: bool
 
     def __init__(self, **kwargs: Any) -> None:
-        own = [
-            n
-            for n in inspect.signature(type(self).__init__).parameters
-            if n not in ("self", "kwargs")
-        ]
-        check_keywords(kwargs, own)
+        check_keywords(kwargs, parameters_of(type(self).__init__))
         self._views: dict[str, Any] = {}
         super().__init__(**({"output": ProgressOutput()} | kwargs))
         self._best: Batch | None = None

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
@@ -15,9 +15,12 @@ from pymoo.util.display.output import Output
 
 from rapmoo.errors import InputError, unknown
 
-_COMMON = [
-    n for n in inspect.signature(Algorithm.__init__).parameters if n not in ("self", "kwargs")
-]
+
+def parameters_of(init: Callable[..., None]) -> list[str]:
+    return [name for name in inspect.signature(init).parameters if name not in ("self", "kwargs")]
+
+
+_COMMON = parameters_of(Algorithm.__init__)
 
 
 class KeywordError(InputError, TypeError):
@@ -47,11 +50,9 @@ def share_spent(termination: Termination) -> float:
 
 def check_pymoo_keywords(family: type, given: Mapping[str, Any], extra: Iterable[str] = ()) -> None:
     """Against the parameters of one of pymoo's own classes and of its bases."""
-    lineage = (
-        inspect.signature(vars(c)["__init__"]) for c in family.__mro__[:-1] if "__init__" in vars(c)
-    )
-    names = dict.fromkeys(name for signature in lineage for name in signature.parameters)
-    check_keywords(given, [*(n for n in names if n not in ("self", "kwargs")), *extra])
+    lineage = (vars(c)["__init__"] for c in family.__mro__[:-1] if "__init__" in vars(c))
+    names = dict.fromkeys(name for init in lineage for name in parameters_of(init))
+    check_keywords(given, [*names, *extra])
 
 
 class ProgressOutput(Output):

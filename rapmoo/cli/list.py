@@ -1,3 +1,5 @@
+from typing import Any
+
 from rapmoo.algorithms.registry import ALGORITHMS
 from rapmoo.cli import options, results
 from rapmoo.cli.console import show
@@ -9,7 +11,7 @@ from rapmoo.report.tables import TextTable
 def command(json: options.Json = False) -> None:
     """Show the built-in problems with their proven optima, and the algorithms."""
     problems = benchmarks()
-    algorithms = [
+    algorithms: list[dict[str, Any]] = [
         {
             "name": name,
             "commands": ["solve", "front"][: 1 + entry.finds_fronts],
@@ -32,8 +34,5 @@ def command(json: options.Json = False) -> None:
     ]
     print("Built-in problems. The optimum is a reliability, or for inspection a cost rate.")
     show(TextTable(["problem", "model", "optimum", "what it is"], rows))
-    rows = [
-        [name, "solve, front" if e.finds_fronts else "solve", e.summary]
-        for name, e in ALGORITHMS.items()
-    ]
+    rows = [[a["name"], ", ".join(a["commands"]), a["summary"]] for a in algorithms]
     return show(TextTable(["algorithm", "for", "what it is"], rows))

@@ -6,7 +6,7 @@ from typer import Option
 from rapmoo.cli import options, results
 from rapmoo.cli.console import say
 from rapmoo.cli.solve import proven
-from rapmoo.files.writing import check_destination
+from rapmoo.files.writing import PAGE_SUFFIXES, check_destination
 from rapmoo.problems.proving import DEFAULT_GAP
 
 
@@ -24,7 +24,7 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Write one self-contained page: the design, its proof, why it fails, and other choices."""
-    check_destination(output, (".html", ".htm"))
+    check_destination(output, PAGE_SUFFIXES)
     problem = source.load()
     best = proven(problem, gap, time_limit)
     results.print_solution(problem, best, json)

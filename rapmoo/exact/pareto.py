@@ -19,9 +19,9 @@ def merge(a: Menu, b: Menu, combine: Combine, limits: FloatArray, clock: Clock, 
     """The non-dominated pairs of options within the limits."""
     if len(b) > len(a):
         a, b = b, a
-    top = np.minimum(a.uses.max(axis=1, initial=0) + b.uses.max(axis=1, initial=0), limits)
+    largest = a.uses.max(axis=1, initial=0) + b.uses.max(axis=1, initial=0)
+    top, sides = np.minimum(largest, limits), largest + 1
     whole = whole_rows(np.hstack([a.uses, b.uses]))
-    sides = a.uses.max(axis=1, initial=0) + b.uses.max(axis=1, initial=0) + 1
     if (
         whole
         and all(whole)

@@ -26,7 +26,7 @@ class Heuristic:
     time_limit: float | None = None
 
     def solve(self, problem: DesignProblem, progress: Callable[[int], None]) -> Solution:
-        start, searched = time.perf_counter(), problem
+        start, searched, heuristic = time.perf_counter(), problem, self
         if self.name == "prioritized-ga":  # it needs the other objectives, for its followers
             leader = self.parameters.get("leader", problem.objectives[0])
             if leader != problem.objectives[0]:
@@ -34,11 +34,8 @@ class Heuristic:
                     f"solve optimises {problem.objective}. Use front for another leader."
                 )
             searched = problem.replace(objectives=[problem.loss_name, *problem.resources])
-            X, notes = replace(self, parameters={**self.parameters, "leader": leader})._run(
-                searched, progress
-            )
-        else:
-            X, notes = self._run(searched, progress)
+            heuristic = replace(self, parameters={**self.parameters, "leader": leader})
+        X, notes = heuristic._run(searched, progress)
         best, seconds = Front.of(problem, X), time.perf_counter() - start
         if len(best) == 0:
             status: Status = "infeasible" if shortfalls(problem) else "unknown"

@@ -23,7 +23,7 @@ from rapmoo.errors import InputError
 from rapmoo.experiments.budget import Tally
 from rapmoo.experiments.identity import is_users
 from rapmoo.experiments.reference import Reference, measure_of
-from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.base import VALUES, DesignProblem
 from rapmoo.problems.indicators import Yardstick
 
 
@@ -144,7 +144,7 @@ def _checked(problem: Problem, tally: Tally, seconds: float) -> tuple[Outcome, B
     """Evaluate the run's designs again, on the problem that the algorithm never touched."""
     best = tally.best()
     if best is not None:
-        out = problem.evaluate(best.X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+        out = problem.evaluate(best.X, return_values_of=VALUES, return_as_dictionary=True)
         again = Batch.of(best.X, out)
         if (again.violation > 1e-12).any() or not np.allclose(
             again.F, best.F, rtol=1e-9, atol=1e-12

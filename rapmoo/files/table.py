@@ -99,8 +99,8 @@ def _columns(
             and _settle(column, used)
         ):
             used.append(column)
+    stated = next(filter(None, map(_UNIT_IN_TEXT.search, found.asides)), None)
     for column in used:
-        stated = next(filter(None, map(_UNIT_IN_TEXT.search, found.asides)), None)
         if stated and column.name in TIMED[:2] and not (column.header.unit or column.units):
             raise InputError(
                 f'"{column.header.text}" has no unit, but the text around the table says '

@@ -15,6 +15,7 @@ from rapmoo.errors import InputError
 
 RESULT_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+PAGE_SUFFIXES = (".html", ".htm")
 Destination = str | os.PathLike[str]
 Rows = Iterable[Sequence[Any]]
 

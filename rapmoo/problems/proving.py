@@ -61,8 +61,8 @@ def solve(
             measure(search.value) if search.choice else None, measure(search.bound)
         )
     try:
-        if shortfalls(problem):
-            return _without_design(problem, True, shortfalls(problem), clock)
+        if unmet := shortfalls(problem):
+            return _without_design(problem, True, unmet, clock)
         resources = counted(problem, [problem.objective])
         space, limits = problem._space(resources, clock), limits_of(problem, resources)
         search.gap = _working_gap(gap, space)

@@ -4,7 +4,7 @@ import html
 from typing import Any
 
 from rapmoo.errors import InputError
-from rapmoo.files.writing import Destination, check_destination
+from rapmoo.files.writing import PAGE_SUFFIXES, Destination, check_destination
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.display import format_number
 from rapmoo.problems.explanation import explain
@@ -38,7 +38,7 @@ def write_report(
     """
     from plotly.offline import get_plotlyjs
 
-    check_destination(destination, (".html", ".htm"))
+    check_destination(destination, PAGE_SUFFIXES)
     solution = solve(problem, time_limit=time_limit) if solution is None else solution
     if solution.design is None:
         return solution
