@@ -66,6 +66,7 @@ class ArrayAlgorithm(Algorithm, ABC):
     sampling: Any = None
     repair: Repair | None = None
     _mid_generation = False
+    _unfiltered_rows = 0
 
     # A study's keys are hashed from the attributes that a constructor sets, here and in every
     # subclass. To rename, add or drop one would orphan stored runs, so add state in `setup`.
@@ -224,7 +225,8 @@ class ArrayAlgorithm(Algorithm, ABC):
         best = self._best
         if batch.F.shape[1] > 1:
             self._unfiltered.append(batch)
-            if sum(map(len, self._unfiltered)) > _MOST_UNFILTERED + len(best or ()):
+            self._unfiltered_rows += len(batch)
+            if self._unfiltered_rows > _MOST_UNFILTERED + len(best or ()):
                 self._optimum()
             return
         row = batch.order().item(0)
@@ -237,6 +239,7 @@ class ArrayAlgorithm(Algorithm, ABC):
             known = [] if self._best is None else [self._best]
             self._best = Batch.join(known + self._unfiltered).nondominated()
             self._unfiltered = []
+            self._unfiltered_rows = 0
         return self._best
 
     def _members(self) -> Batch | None:

@@ -18,6 +18,15 @@ _MOST_OVERUSE = 1e6  # so that the ceiling does not overflow
 _DRAWS_AT_ONCE = 6000  # numbers; a call to the generator costs more than one solution's draws
 
 
+def penalised_unreliability(batch: Batch) -> FloatArray:
+    """What `SSO` ranks designs by, where reliability is the objective and there are limits."""
+    overuse = 1.0 + np.maximum.reduce(batch.out["G"], axis=1, initial=0.0)
+    unreliability = 10.0 ** batch.F[:, 0]
+    share = overuse**-_PENALTY_POWER
+    ceiling = unreliability * np.minimum(overuse, _MOST_OVERUSE) ** _CEILING_POWER
+    return np.minimum((1.0 - share) + share * unreliability, ceiling)
+
+
 class SSO(Swarm):
     """Simplified swarm optimisation (Lin, Huang and Yeh 2021, Section 4), for any bounded problem.
 
@@ -104,11 +113,7 @@ class SSO(Swarm):
     def _ranking(self, batch: Batch) -> tuple[FloatArray, FloatArray]:
         if not self._penalised:
             return super()._ranking(batch)
-        overuse = 1.0 + np.maximum.reduce(batch.out["G"], axis=1, initial=0.0)
-        unreliability = 10.0 ** batch.F[:, 0]
-        share = overuse**-_PENALTY_POWER
-        ceiling = unreliability * np.minimum(overuse, _MOST_OVERUSE) ** _CEILING_POWER
-        penalised = np.minimum((1.0 - share) + share * unreliability, ceiling)
+        penalised = penalised_unreliability(batch)
         return penalised, penalised
 
     def _members(self) -> Batch | None:

@@ -23,8 +23,13 @@ def _places(x: FloatArray) -> FloatArray:
     return np.arange(1.0, x.shape[1] + 1)
 
 
+def _fourth(x: FloatArray) -> FloatArray:
+    """NumPy squares many times faster than it raises to any other power."""
+    return (x**2) ** 2
+
+
 def _wall(x: FloatArray, edge: float) -> FloatArray:
-    return (100 * np.maximum(np.abs(x) - edge, 0) ** 4).sum(axis=1)
+    return (100 * _fourth(np.maximum(np.abs(x) - edge, 0))).sum(axis=1)
 
 
 def _rosenbrock(x: FloatArray) -> FloatArray:
@@ -58,7 +63,9 @@ def _penalised_2(x: FloatArray) -> FloatArray:
 def _foxholes(x: FloatArray) -> FloatArray:
     j = np.arange(25)
     holes = 16 * np.column_stack([j % 5, j // 5]) - 32
-    return 1 / (1 / 500 + (1 / (j + 1 + ((x[:, None] - holes) ** 6).sum(axis=2))).sum(axis=1))
+    offsets = x.T[:, :, None] - holes.T[:, None]  # [variable, point, hole]
+    sixths = _fourth(offsets) * offsets**2
+    return 1 / (1 / 500 + (1 / (j + 1 + sixths.sum(axis=0))).sum(axis=1))
 
 
 def _kowalik(x: FloatArray) -> FloatArray:
@@ -130,7 +137,7 @@ _FUNCTIONS: dict[str, tuple[Callable[[FloatArray], FloatArray], int, Any, Any, f
     "F4": (lambda x: np.abs(x).max(axis=1), 30, -100, 100, 0),
     "F5": (_rosenbrock, 30, -30, 30, 0),
     "F6": (lambda x: ((x + 0.5) ** 2).sum(axis=1), 30, -100, 100, 0),
-    "F7": (lambda x: x**4 @ _places(x) + _noise(x), 30, -1.28, 1.28, 0),
+    "F7": (lambda x: _fourth(x) @ _places(x) + _noise(x), 30, -1.28, 1.28, 0),
     "F8": (lambda x: -(x * np.sin(np.sqrt(np.abs(x)))).sum(axis=1), 30, -500, 500, -12569.4866182),
     "F9": (lambda x: (x**2 + 10 - 10 * np.cos(2 * np.pi * x)).sum(axis=1), 30, -5.12, 5.12, 0),
     "F10": (_ackley, 30, -32, 32, 0),
