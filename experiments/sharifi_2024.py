@@ -37,7 +37,7 @@ TABLE_1 = {
         (58, 14.8094),
     ],
 }
-# An entry of Table 3 that is further off than this is listed. The others differ by 0.32% at most.
+# An entry of Table 3 that is further off than this is listed.
 FAR_OFF = 0.01
 FIRST_OF_THE_TAIL = 5  # units; from here on, the curves are too flat to read at full scale
 
@@ -109,7 +109,7 @@ def print_table_3():
         else:
             errors.append(error)
     total = len(errors) + len(far_off)
-    title = f"Table 3: {len(errors)} of {total} entries agree within {max(errors):.2%}. The rest:"
+    title = f"Table 3: {len(errors)} of {total} entries agree within {max(errors):.3%}. The rest:"
     print_table(title, ["Subsystem", "Types", "Paper", "Here"], far_off)
 
 

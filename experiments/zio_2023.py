@@ -24,7 +24,7 @@ def with_constant_rates(problem):
 
 
 def described(row):
-    return f"{row.type}, {row.units - row.spares} + {row.spares}"
+    return f"{row.type}, {row.active} + {row.standby}"
 
 
 def main():

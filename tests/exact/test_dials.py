@@ -38,7 +38,7 @@ def test_every_route_equals_brute_force(seed, spares, monkeypatch):
     check(problem, expected)
     monkeypatch.setattr(dial_solver, "_FEW_VECTORS", 0)
     check(problem, expected)
-    monkeypatch.setattr(dial_solver, "_MODULE_VECTORS", 0)
+    monkeypatch.setattr("rapmoo.exact.dials.vectors._MODULE_VECTORS", 0)
     monkeypatch.setattr(dial_solver.DialSolver, "_find_first_incumbent", lambda self, search: None)
     check(problem, expected)
 

@@ -174,10 +174,14 @@ def test_every_route_beats_a_dense_grid_and_bounds_it(seed, monkeypatch):
     case = Case(seed, 2 + seed % 3 % 2)
     on_grid = case.best_on_grid()
     values = []
-    hardest = {"_MODULE_VECTORS": 0, "_MANY_VECTORS": 0, "_LARGE_MODULE": 0}
-    for limits in ({}, {"_FEW_VECTORS": 0}, hardest):
-        for name, limit in limits.items():
-            monkeypatch.setattr(rising_solver, name, limit)
+    hardest = [
+        "vectors._MODULE_VECTORS",
+        "rising.solver._MANY_VECTORS",
+        "rising.solver._LARGE_MODULE",
+    ]
+    for limits in ([], ["rising.solver._FEW_VECTORS"], hardest):
+        for name in limits:
+            monkeypatch.setattr(f"rapmoo.exact.dials.{name}", 0)
         search = Search(Clock(), 1e-5)
         case.solve(search)
         assert search.closed

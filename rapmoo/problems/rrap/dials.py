@@ -233,7 +233,7 @@ class DialSpace:
         # Money is among the menus' resources even where it does not count.
         resources = [next(iter(np.flatnonzero(self._columns == c)), -1) for c in columns]
         least = finite[columns] * SLACK - room
-        menus = solver.sampled(levels, optimistic=True)
+        menus = solver.optimistic(levels)
         return Enclosure(self._root, menus, least, room, np.array(resources))
 
     def _rounded(self, options: IntArray, spend: FloatArray) -> tuple[FloatArray, float]:

@@ -5,9 +5,8 @@ vector of a module) a floor on its priced loss. Sums of floors rule out nearly a
 only the rest are searched. Where money is the only limit, one search can span all options instead.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,17 +18,27 @@ from rapmoo.exact.dials.rising.cells import Cells, filled
 from rapmoo.exact.dials.rising.descent import around, descend, relax_locally
 from rapmoo.exact.dials.rising.options import TunedChoice, between
 from rapmoo.exact.dials.rising.separable import SeparableBound
-from rapmoo.exact.menu import Menu, Stack, above_least, joined, options_of
-from rapmoo.exact.menus.heuristic import PrimalHeuristic
-from rapmoo.exact.menus.series import all_within, solve_series
-from rapmoo.exact.menus.stages import Stages
-from rapmoo.exact.search import Clock, Search, Stopped
-from rapmoo.reliability.blocks import Block, Series, alone
+from rapmoo.exact.dials.vectors import (
+    FIRST_GAP,
+    MODULE_GAP,
+    ONE_SUBSYSTEM,
+    PRICE_ROUNDS,
+    OwnIncumbents,
+    VectorFloors,
+    at_settings,
+    first_of_network,
+    first_of_series,
+    likely_money,
+    module_vectors,
+    twins_among,
+)
+from rapmoo.exact.menu import Menu, Stack, above_least, options_of
+from rapmoo.exact.menus.series import all_within
+from rapmoo.exact.search import Clock, Search
+from rapmoo.reliability.blocks import Block, alone
 
 # Up to here, searching every vector is quicker than finding prices.
 _FEW_VECTORS = 300
-_MODULE_VECTORS = 150_000
-_PRICING_ROUNDS = 4
 # A bound below this share of the cutoff is worth a second price.
 _LOOSE = 0.9
 # Where a descent ends: for an incumbent, and for the result.
@@ -37,27 +46,15 @@ _ROUGH = 5e-3
 _POLISHED = 1e-7
 # From this size, a module may not be searched to the end, so a bound at a stop is worth its time.
 _LARGE_MODULE = 8
-# Floors only rule out vectors, so they need not be close. A module's cost the most to tighten.
+# Floors only rule out vectors, so they need not be close.
 _SINGLE_GAP = 1e-4
-_MODULE_GAP = 0.01
 _FINE_CELLS = 128
 # When more vectors than this pass the floors, a second bound is worth its time.
 _MANY_VECTORS = 1500
 # The first design comes from menus with this many settings of each dial.
 _SEED_LEVELS = 24
-_SEED_GAP = 1e-3
 # Offsets from a design, near and far, over which the worth of its last unit of money is judged.
 _PRICING_OFFSETS = np.outer([-1, 1], np.geomspace(1e-3, 8, 40)).ravel()
-_SINGLE = Block(Series(), 1)
-
-
-@dataclass(frozen=True)
-class _Floors:
-    """Menus whose losses add up to a total, and what that total says of a design's loss."""
-
-    menus: list[Menu]
-    loss_at: Callable[[float], float]
-    total_for: Callable[[float], float]
 
 
 class RisingSolver:
@@ -110,18 +107,13 @@ class RisingSolver:
     def sampled(self, levels: int) -> list[Menu]:
         """Plain menus, with each dial at a few settings. Their picks are still the options."""
         options = np.concatenate([menu.picks[0] for menu in self.menus])
-        # No subsystem of a long series is likely to get more than a dozen fair shares.
-        money = self._dials.least[options] + self.spare[-1] * min(1.0, 12 / len(self.menus))
+        money = self._dials.least[options] + likely_money(self.spare, len(self.menus))
         highest = self._dials.affordable(options, money)
         r = between(self._dials.lowest[options, None], highest[:, None], np.linspace(0, 1, levels))
         points = self._dials.points(options, r)
-        extra = self._by_menu(points.cost - points.cost[:, :1])
-        sampled = []
-        for menu, cost, log_q in zip(self.menus, extra, self._by_menu(points.log_q), strict=True):
-            fine = menu.take(np.repeat(np.arange(len(menu)), levels))
-            fine.uses[-1] += np.maximum(cost.ravel(), 0.0)
-            sampled.append(replace(fine, loss=np.exp(log_q).ravel()).within(self.spare).efficient())
-        return sampled
+        extra = self._by_menu(np.maximum(points.cost - points.cost[:, :1], 0.0))
+        each = zip(self.menus, extra, self._by_menu(np.exp(points.log_q)), strict=True)
+        return [at_settings(menu, cost, q, self.spare) for menu, cost, q in each]
 
     def _by_menu(self, values: FloatArray) -> list[FloatArray]:
         return np.split(values, np.cumsum([len(menu) for menu in self.menus])[:-1])
@@ -147,16 +139,13 @@ class RisingSolver:
 
     def _seed(self, search: Search) -> float:
         """Offer a first design. Returns a price of money that suits all options together."""
-        rough = Search(search.clock, _SEED_GAP)
+        rough = Search(search.clock, FIRST_GAP)
         menus = self.sampled(_SEED_LEVELS)
         try:
             if self._root.children:
-                heuristic = PrimalHeuristic(self._root, menus, self.spare, rough)
-                heuristic.first()
-                heuristic.more(max(0, max(module.size for module in self._root.children) - 6))
-                return heuristic.prices[-1]
+                return first_of_network(self._root, menus, self.spare, rough).prices[-1]
             menus = [menu.additive() for menu in menus]
-            _try_series(menus, self.spare, rough, widest=600)
+            first_of_series(menus, self.spare, rough)
             stack = Stack(menus)
             return relax(stack, stack.loss, self.spare, search.clock).prices[-1]
         finally:
@@ -178,7 +167,7 @@ class RisingSolver:
         return log_q, (mix.price * dials.loss(self._root, options, r)).item()
 
     def _solve_priced(self, overall_price: float | None, search: Search) -> None:
-        modules = self._module_vectors(search.clock)
+        modules = module_vectors(self._root, self.menus, self.spare, search.clock)
         tried = []
 
         def try_price(contact: FloatArray, price: float) -> None:
@@ -188,7 +177,7 @@ class RisingSolver:
                 floors = self._priced_floors(modules, price, search)
             tried.append((self._bound_and_try(floors, search), floors))
 
-        for _ in range(_PRICING_ROUNDS):
+        for _ in range(PRICE_ROUNDS):
             before = search.value
             contact, price = self._incumbent(search)
             try_price(contact, price)
@@ -208,24 +197,12 @@ class RisingSolver:
             search.prove(bound)
             search.clock.tick()
 
-    def _module_vectors(self, clock: Clock) -> list[Menu] | None:
-        """Each module's option vectors as one menu, or None if pricing them would not pay."""
-        if len(self._root.children) == 1 and self._root.singles == 0:
-            return None
-        modules = []
-        for _, rows in self._root.spans:
-            index = all_within(self.menus[rows], self.spare, clock, _MODULE_VECTORS)
-            if index is None:
-                return None
-            modules.append(joined(self.menus[rows], index, np.zeros(index.shape[1])))
-        return modules
-
-    def _priced_floors(self, modules: list[Menu], price: float, search: Search) -> _Floors:
+    def _priced_floors(self, modules: list[Menu], price: float, search: Search) -> VectorFloors:
         """Floors on -ln R + price x cost, for each option in series and each module's vector."""
 
         def floors(root: Block, options: IntArray, gap: float) -> FloatArray:
             budget = (self._dials.least[options].sum(axis=0) + self.spare[-1]) * (1 + 1e-14)
-            judge = _Separate(options.shape[1], gap)
+            judge = OwnIncumbents(options.shape[1], gap)
             for _ in CellBoxes(self._cells, root, budget, price).search(options, judge):
                 search.clock.tick()
             return judge.cutoff(np.arange(options.shape[1]))
@@ -233,14 +210,14 @@ class RisingSolver:
         menus = []
         if singles := self.menus[: self._root.singles]:
             options = np.hstack([menu.picks for menu in singles])
-            losses = self._by_menu(floors(_SINGLE, options, _SINGLE_GAP))
+            losses = self._by_menu(floors(ONE_SUBSYSTEM, options, _SINGLE_GAP))
             menus += [replace(menu, loss=loss) for menu, loss in zip(singles, losses, strict=False)]
         for module, menu in zip(self._root.children, modules, strict=True):
-            menus.append(replace(menu, loss=floors(alone(module), menu.picks, _MODULE_GAP)))
+            menus.append(replace(menu, loss=floors(alone(module), menu.picks, MODULE_GAP)))
         paid = price * float(self._budget[0]) * (1 + 1e-14)
-        return _Floors(menus, lambda total: total - paid, lambda loss: loss + paid)
+        return VectorFloors.less(menus, paid)
 
-    def _tangent_floors(self, contact: FloatArray, price: float) -> _Floors:
+    def _tangent_floors(self, contact: FloatArray, price: float) -> VectorFloors:
         """For large modules: floors on each option's score with its cost priced."""
         options = np.zeros((len(self.menus), max(map(len, self.menus))), dtype=np.intp)
         for row, menu in enumerate(self.menus):
@@ -258,41 +235,30 @@ class RisingSolver:
             for menu, own, low in zip(self.menus, floors, least, strict=True)
         ]
         offset = least.sum() - gain * self._budget[0] * (1 + 1e-13)
-        return _Floors(
+        return VectorFloors(
             menus,
             lambda total: separable.value_at(total + offset).item(),
             lambda loss: separable.total_for(loss).item() - offset,
         )
 
-    def _bound_and_try(self, floors: _Floors, search: Search) -> float:
+    def _bound_and_try(self, floors: VectorFloors, search: Search) -> float:
         """The least sum of floors bounds the loss, and its vector is worth a try."""
-        relaxed = Search(search.clock, max(search.gap / 100, 1e-11))
-        try:
-            _try_series(floors.menus, self.spare, relaxed, widest=5000)
-        finally:
-            search.prove(floors.loss_at(relaxed.bound))
-        if relaxed.choice is not None and not search.closed:
-            self._try_vector(relaxed.choice.options, search)
-        return floors.loss_at(relaxed.bound)
+        bound, options = floors.prove_least(self.spare, search)
+        if options is not None and not search.closed:
+            self._try_vector(options, search)
+        return bound
 
-    def _search_below(self, floors: _Floors, search: Search) -> None:
+    def _search_below(self, floors: VectorFloors, search: Search) -> None:
         """Search every vector whose floors leave it a chance."""
-
-        def ceiling() -> float:
-            return floors.total_for(search.cutoff)
-
-        stack = Stack(floors.menus)
-        prices = relax(stack, stack.loss, self.spare, search.clock).prices
-        stages = Stages(stack, self.spare, prices, ceiling())
         searched = 0
-        for index in stages.stream(ceiling, search.clock, self._twins()):
-            if searched <= _MANY_VECTORS < searched + index.shape[1]:
+        for options in floors.survivors(self.spare, search, self._twins()):
+            if searched <= _MANY_VECTORS < searched + options.shape[1]:
                 self._bound_by_corners(search)
                 if len(self.spare) == 1 and not search.closed:
                     self._search_across_options(search)
                     return
-            searched += index.shape[1]
-            for _ in self._search(options_of(floors.menus, index), search):
+            searched += options.shape[1]
+            for _ in self._search(options, search):
                 if search.closed:
                     return
 
@@ -307,16 +273,13 @@ class RisingSolver:
         for menu in self.menus:
             options = menu.picks[0]
             ends = self._cells.ends(self._covering(options))
-            fine = menu.take(np.repeat(np.arange(len(menu)), _FINE_CELLS))
-            extra = ends.cost[:, ::2] - self._dials.least[options, None]
-            fine.uses[-1] += np.maximum(extra.ravel(), 0.0)
-            fine = replace(fine, loss=np.exp(ends.log_q[:, 1::2]).ravel())
-            menus.append(fine.within(self.spare).efficient())
+            extra = np.maximum(ends.cost[:, ::2] - self._dials.least[options, None], 0.0)
+            menus.append(at_settings(menu, extra, np.exp(ends.log_q[:, 1::2]), self.spare))
         if self._root.children:
             tangent_floors(self._root, menus, self.spare, search)
         else:
             menus = [menu.additive() for menu in menus]
-            self._bound_and_try(_Floors(menus, lambda total: total, lambda loss: loss), search)
+            self._bound_and_try(VectorFloors.less(menus, 0.0), search)
 
     def _covering(self, options: IntArray) -> IntArray:
         """Fine cells `[option, slot]` of all that each option can afford."""
@@ -329,18 +292,7 @@ class RisingSolver:
         figures = np.vstack(
             [dials.kind, dials.curves.kind, dials.lowest, dials.highest, dials.copies]
         )
-        first_of_kind: dict[bytes, int] = {}
-        twins = {}
-        for row, menu in enumerate(self.menus[: self._root.singles]):
-            kind = np.vstack([figures[:, menu.picks[0]], menu.uses]).tobytes()
-            twins[row] = first_of_kind.setdefault(kind, row)
-        return twins
-
-
-def _try_series(menus: list[Menu], limits: FloatArray, search: Search, widest: int) -> None:
-    with suppress(Stopped):
-        solve_series(menus, limits, search, widest)
-    search.clock.tick()
+        return twins_among(self.menus[: self._root.singles], figures)
 
 
 class _Shared:
@@ -358,19 +310,3 @@ class _Shared:
 
     def cutoff(self, designs: IntArray) -> float:
         return self._search.cutoff
-
-
-class _Separate:
-    """Each design is minimised for itself, so that its last cutoff is a floor."""
-
-    def __init__(self, count: int, gap: float) -> None:
-        self._best = np.full(count, np.inf)
-        self._gap = gap
-
-    def offer(
-        self, designs: IntArray, values: FloatArray, options: IntArray, r: FloatArray
-    ) -> None:
-        np.minimum.at(self._best, designs, values)
-
-    def cutoff(self, designs: IntArray) -> FloatArray:
-        return self._best[designs] * (1 - self._gap)
