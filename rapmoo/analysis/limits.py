@@ -13,6 +13,8 @@ from rapmoo.system.results import Evaluation, Solution
 
 # A smaller relative gain could be the gaps of the two solutions.
 _LEAST_GAIN = 2 * DEFAULT_GAP
+# The resource that counts units, as a fault tree's does. Less than one more would buy nothing.
+_COUNT = "units"
 _USED_UP = 1 - 1e-9
 # Above this unreliability, the reliability is taken from the subsystems, where it keeps its digits.
 _ALL_DIGITS_LOST = 1 - 1e-9
@@ -46,6 +48,8 @@ def limit_effects(
     effects = []
     for name, limit in problem.limits.items():
         raised = limit * (1 + increase)
+        if name == _COUNT:
+            raised = max(raised, math.floor(limit) + 1.0)
         after = solve(
             problem.replace(limits=problem.limits | {name: raised}), time_limit=time_limit
         )

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from rapmoo.cli.console import say, show, working
-from rapmoo.experiments.summary import Comparison
+from rapmoo.experiments.summary import Comparison, captions
 from rapmoo.files.export import to_json
 from rapmoo.report.comparison import compare
 from rapmoo.report.study_tables import indicators_table, summary_table
@@ -57,7 +57,7 @@ def command(
         print(comparison.study.title)
         for warning in comparison.warnings:
             print(f"Warning: {warning}")
-        for note in comparison.notes:
+        for note in comparison.notes + captions(comparison.cells):
             print(note)
         show(summary_table(comparison.summary))
         indicators = indicators_table(comparison.summary)

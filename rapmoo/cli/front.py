@@ -141,6 +141,8 @@ class _Shown:
         if self.true:
             scores = vars(indicators(self.found, self.true))
             figures = ", ".join(f"{in_words(name)} {value:.4g}" for name, value in scores.items())
+            if len(self.final) < len(self.found):
+                figures += f", for all {len(self.found):,} designs found"
             print(f"\nagainst the {self.true.kind} front: {figures}")
 
     def drawn(self, style: Style, algorithm: str | None) -> Any:

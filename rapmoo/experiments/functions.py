@@ -26,7 +26,8 @@ class SearchFunction:
         except (TypeError, ValueError) as error:
             call = ", ".join([*_ARGUMENTS, *(f"{name}=..." for name in self.parameters)])
             raise InputError(
-                f"it cannot be called as f({call}): {error}. Give it those parameters."
+                f"it cannot be called as f({call}): {error}. Give it those parameters. If it makes "
+                'an algorithm, give that algorithm or its name, such as "nsga3".'
             ) from None
 
     def __call__(self, problem: Problem, evaluations: int, seed: int) -> Any:

@@ -22,7 +22,8 @@ from rapmoo.experiments.study import Study
 from rapmoo.experiments.versions import packages_of
 from rapmoo.experiments.wrappers import judged_problem
 from rapmoo.problems.base import DesignProblem
-from rapmoo.system.display import Tabular, cells
+from rapmoo.system.display import Tabular, cells, some_of
+from rapmoo.system.measures import in_words
 
 # The convergence curves have this many points on a logarithmic scale, which draws them smooth.
 _CHECKPOINTS = 48
@@ -133,10 +134,27 @@ class Comparison(Tabular):
 
     def _table(self) -> tuple[list[str], list[list[str]]]:
         lines = [self.study.title, *(f"Warning: {warning}" for warning in self.warnings)]
-        lines += self.notes
+        lines += self.notes + captions(self.cells)
         medians = [f"{name}_median" for name in INDICATORS]
         keys = [*_PRINTED, *(key for key in medians if any(key in row for row in self.summary))]
         return lines, cells([{key: row.get(key, "") for key in keys} for row in self.summary])
+
+
+def captions(rows: Sequence[Sequence[Cell]]) -> list[str]:
+    """What the values of a printed summary are, and why some runs have none."""
+    by_meaning: dict[str, list[str]] = {}
+    for cell, *_ in rows:
+        better = "higher" if cell.scale.maximised else "lower"
+        meaning = f"{in_words(cell.scale.measure)}; {better} is better"
+        by_meaning.setdefault(meaning, []).append(cell.problem)
+    lines = [f"Values of {some_of(names)}: {meaning}." for meaning, names in by_meaning.items()]
+    for cell in chain(*rows):
+        if count := sum(run.status == "infeasible" for run in cell.runs):
+            lines.append(
+                f"{cell.algorithm} found no feasible design of {cell.problem} in {count:,} of "
+                f"{len(cell.runs):,} runs."
+            )
+    return lines
 
 
 def _reference(subject: Subject, index: Index, store: Store) -> Reference:
@@ -221,7 +239,8 @@ def _failure_warnings(contender: Contender, column: Sequence[Cell]) -> list[str]
     failed = sum(run.status == "failed" for run in runs)
     if not failed:
         return []
+    error = next(cell.error for cell in column if cell.error).strip().splitlines()[-1]
     return [
         f'{failed:,} of the {len(runs):,} runs of "{contender.label}" ended in an error, and rank '
-        "last. Mend the cause, and run again with --retry-failed."
+        f"last. Mend the cause, and run again with --retry-failed. The first error: {error}"
     ]

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from rapmoo.errors import InputError, unknown
-from rapmoo.files.faults import Faults, Flags, Refusal
+from rapmoo.files.faults import Faults, Flags, Refusal, column_flag
 from rapmoo.files.lives import life_of, missing_life
 from rapmoo.files.record import Record
 from rapmoo.files.tables.numbers import name_of, plain
@@ -16,7 +16,7 @@ from rapmoo.problems.base import DesignProblem
 from rapmoo.reliability.fuzzy import Amount, check_amount
 from rapmoo.reliability.lives import Fixed, Life
 from rapmoo.system.columns import Column
-from rapmoo.system.fields import AVAILABLE, LIFE_COLUMNS, NAME_COLUMNS, RRAP_COLUMNS
+from rapmoo.system.fields import AVAILABLE, LIFE_COLUMNS, NAME_COLUMNS
 from rapmoo.system.formulas import Formula
 from rapmoo.system.parts import Component, TunableUnit
 from rapmoo.system.resources import columns_read
@@ -24,6 +24,11 @@ from rapmoo.system.settings import STANDARD_SETTINGS, UPKEEP_SETTINGS
 
 # An unknown field this like a known one is taken for a slip, not for a resource.
 _SLIP = 0.86
+# What a column of an RRAP may mean in a table that is no RRAP.
+_OTHER_MEANINGS = {
+    "alpha": ("weibull_scale", "failure_share"),
+    "beta": ("weibull_shape", "common_cause"),
+}
 
 
 @dataclass
@@ -131,12 +136,8 @@ class Fields:
     def _check_resource(self, record: Record, name: str, known: Sequence[str]) -> None:
         is_named = name in self._limited or name in self._formulas
         is_slip = not is_named and difflib.get_close_matches(name, known, cutoff=_SLIP)
-        if any(column.name == name for column in RRAP_COLUMNS):
-            reason = (
-                f"{name} belongs to an RRAP, which has no other life. "
-                "For a Weibull life, give weibull_shape and weibull_scale. A beta factor is "
-                "common_cause, and a failure mode's ratio is failure_share."
-            )
+        if name in _OTHER_MEANINGS:
+            reason = _not_of_an_rrap(name, record.headers.get(name))
         elif is_slip or isinstance(record.values[name], str):
             reason = str(unknown("column", name, known))
         else:
@@ -283,3 +284,15 @@ def _share_or_keep_apart(name: str, listing: Listing, cells: Mapping[Any, str]) 
             component = listing.components[index]
             parameters = {**(component.parameters or {}), key: values[kind]}
             listing.components[index] = replace(component, parameters=parameters)
+
+
+def _not_of_an_rrap(name: str, header: str | None) -> str:
+    reason = (
+        f"{name} by itself belongs to an RRAP's cost formula, but this row has a life. "
+        "For a Weibull life, give weibull_shape and weibull_scale. A beta factor is "
+        "common_cause, and a failure mode's ratio is failure_share."
+    )
+    if header is None:
+        return reason
+    flags = " or ".join(column_flag(header, meaning) for meaning in _OTHER_MEANINGS[name])
+    return f"{reason} Say which, with {flags}."

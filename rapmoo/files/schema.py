@@ -151,6 +151,8 @@ def subsystems_of(
     """Later settings win: defaults, columns, a subsystem's table, and then the caller's."""
     file = given.file
     for name in (*file.subsystems, *given.for_one):
+        if name not in found:
+            _refuse_dotted_table(name)
         check_choice("subsystem", name, found)
     with located("defaults"):
         _check_names(file.defaults)
@@ -195,6 +197,14 @@ def _foreign(name: str, family: type[DesignProblem]) -> InputError:
     ]
     hint = f" Or add {' or '.join(owners)}." if owners else ""
     return InputError(f'{name} has no meaning in the model "{family.model}". Remove it.{hint}')
+
+
+def _refuse_dotted_table(name: str) -> None:
+    """`limits.cost` and `pump.switch_uses.cost` look like a setting of a subsystem."""
+    if name == "limits":
+        raise InputError("a limit is not a setting. Give it as --limit NAME=VALUE, or in limits.")
+    if "." in name and name.rpartition(".")[2] in setting_names():
+        raise InputError(f'{name} is set as a whole. Write "{name}={{NAME=VALUE, ...}}".')
 
 
 def _check_names(settings: Mapping[str, Any]) -> None:

@@ -28,7 +28,7 @@ def standing_types(problem: Model) -> list[tuple[Subsystem, Component, int | Non
             undecided.append(f'"{subsystem.name}"')
     if undecided:
         raise InputError(
-            f"nothing says which type stands in {', '.join(undecided[:_NAMED])}"
+            f"nothing says which type is installed in {', '.join(undecided[:_NAMED])}"
             f"{' and others' if len(undecided) > _NAMED else ''}. Give a design after the "
             'problem, or a column "installed" with a count for one type of each subsystem. '
             "If a subsystem's rows are the parts of one unit, add --rows parts."

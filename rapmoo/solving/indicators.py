@@ -103,7 +103,8 @@ def indicators(found: Any, reference: Front | ArrayLike) -> Indicators:
     if not possible.all():
         warnings.warn(
             f"{(~possible).sum()} of {len(F)} points cannot be feasible, and were left out. "
-            "Others may not be either: give the result itself, as in indicators(res, true).",
+            "Others may not be either: give the result itself, as in indicators(res, true). In a "
+            "matrix of your own, a reliability R must stand as log10(1 - R).",
             stacklevel=2,
         )
     return yardstick.measure(F[possible])
@@ -124,6 +125,8 @@ def _could_be_feasible(F: FloatArray, true: Front) -> BoolArray:
         worsened[:, column] += np.log10(1 + (true.tolerance or 0.0))
         if terms.allowed_loss is not None:
             most[column] = true.measure.to_objective(np.array(terms.allowed_loss))
+        elif not true.measure.additive:  # it is a probability
+            most[column] = true.measure.to_objective(np.array(1.0))
     possible = (most + _ROUNDING * (1 + np.abs(most)) >= F).all(axis=1)
     # Past a default that the front rests on, a feasible design may beat it.
     while possible.any() and not true.conditions:

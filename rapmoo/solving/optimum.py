@@ -25,6 +25,8 @@ from rapmoo.system.results import Evaluation, Solution, Status, with_conditions
 
 INTERRUPTED = "Stopped by Ctrl-C."
 _REMEDIES = {"time limit": " or more time", "size limit": ", or lower max_units"}
+# The settings by which a user allows more designs.
+_WIDENING_SETTINGS = ("max_units", "voting", "test_intervals")
 # The most that is spent on saying why a problem has no design.
 _DIAGNOSIS_SECONDS = 10.0
 
@@ -183,11 +185,12 @@ def shortfalls(problem: Model) -> list[str]:
 def _target_note(problem: Model, best: Evaluation, conditions: tuple[str, ...] = ()) -> str:
     assert best.loss is not None
     figure = with_conditions(f"the best {in_words(best.measure.name)}", conditions)
-    caps_units = any(setting.name == "max_units" for setting in problem.settings)
-    remedy = "raise the limits or max_units" if caps_units else "raise the limits or add options"
+    choices = [setting.name for setting in problem.settings if setting.name in _WIDENING_SETTINGS]
+    remedies = ["raise the limits"] if problem.limits else []
+    remedies.append(f"allow more designs by {' or '.join(choices)}" if choices else "add options")
     return (
         f"The target is out of reach: {figure} is {best.measure.text(best.loss)}. "
-        f"Loosen the target, or {remedy}."
+        f"Loosen the target, or {', or '.join(remedies)}."
     )
 
 

@@ -94,3 +94,10 @@ def test_a_limit_binds_when_more_of_it_would_help():
 )
 def test_the_b10_life_has_its_closed_form(life, row, expected):
     assert explained({"s": life}, [row]).b10 == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_limit_on_units_is_raised_by_a_whole_one():
+    problem = RAP([Subsystem("a", [Component("t", 0.9, {"units": 1})])], limits={"units": 2})
+    (effect,) = explain(problem, solve(problem).design).limits
+    assert effect.raised_to == 3
+    assert effect.gain == pytest.approx(1 - 0.1**3 / 0.1**2)

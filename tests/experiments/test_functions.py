@@ -143,3 +143,16 @@ def test_evaluations_in_another_process_are_refused(monkeypatch):
 def test_the_library_that_a_function_imports_has_its_version_followed():
     (contender,) = Study(["F16"], [annealing]).algorithms
     assert packages_of(contender, contender.source) == ("scipy",)
+
+
+def test_a_printed_study_says_what_its_values_are_and_why_runs_have_none(small_study):
+    def fullest(problem, evaluations, seed):
+        problem.evaluate(problem.xu)
+
+    def broken(problem, evaluations, seed):
+        raise ValueError("no such pump")
+
+    printed = str(small_study(["series"], [fullest, broken])[0])
+    assert "Values of series: unreliability; lower is better." in printed
+    assert "fullest found no feasible design of series in 2 of 2 runs." in printed
+    assert "ValueError: no such pump" in printed

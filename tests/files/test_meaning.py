@@ -288,6 +288,34 @@ def test_failure_modes_share_the_rate_of_their_part(sheet):
     assert not problem.warnings()
 
 
+def test_a_cost_on_each_failure_mode_of_a_part_is_a_doubt(sheet):
+    text = "Function,Part,FIT,Ratio,Cost\nPSU,C1,100,60%,3\nPSU,C1,100,40%,{}\nPSU,C2,50,100%,3\n"
+    options = {"rows": "parts", "columns": {"Ratio": "failure_share"}}
+    assert "counted again in row 3," in "".join(sheet(text.format(3), **options).warnings())
+    assert not sheet(text.format(3), keep_rows=[3], **options).warnings()
+    once = sheet(text.format(0), **options)
+    assert not once.warnings()
+    assert standing(once).resources["cost"] == 6
+
+
+def test_a_bare_beta_is_refused_with_the_flags_that_keep_it(sheet):
+    text = "Subsystem,MTBF (h),Beta,Qty\nPump,8760,0.1,2\n"
+    with pytest.raises(InputError, match='"Beta=weibull_shape" or --column "Beta=common_cause"'):
+        sheet(text)
+    problem = sheet(text, columns={"Beta": "common_cause", "Qty": "installed"})
+    expected = exp(-0.1) * at_least(1, 2, exp(-0.9))
+    assert standing(problem).reliability == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("key", "remedy"),
+    [("limits.cost", "--limit NAME=VALUE"), ("Pump.switch_uses.cost", "is set as a whole")],
+)
+def test_a_table_is_not_taken_for_a_subsystem(sheet, key, remedy):
+    with pytest.raises(InputError, match=remedy):
+        sheet("Subsystem,MTBF (h),Cost\nPump,8760,1\n", settings={key: 5})
+
+
 def test_parts_that_cannot_be_added_up_are_refused(sheet):
     with pytest.raises(InputError, match="some parts have a fixed reliability"):
         sheet("Subsystem,Part,FIT,R\nA,x,5,\nA,y,,0.9\n", rows="parts")

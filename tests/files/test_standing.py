@@ -20,7 +20,7 @@ def test_the_fewest_units_stand_where_nothing_else_is_said(tmp_path):
 
 def test_alternatives_do_not_stand(tmp_path):
     path = table(tmp_path, "Subsystem,Part,R\nPump,A,0.9\nPump,B,0.8\nValve,G,0.9\n")
-    with pytest.raises(InputError, match=r'which type stands in "Pump"\. Give a design'):
+    with pytest.raises(InputError, match=r'which type is installed in "Pump"\. Give a design'):
         get_problem(path).as_it_stands()
 
 

@@ -194,7 +194,7 @@ def test_each_type_keeps_its_own_settings_unless_later_ones_are_given(sheet):
     best = solve(get_problem(sheet, settings=later))
     assert best.design[2].label == "Gate, 1oo2, tested every 12 months"
     assert best.subsystems[2].loss == pytest.approx(300e-9 * 4380)
-    with pytest.raises(InputError, match='which type stands in "Valve"'):
+    with pytest.raises(InputError, match='which type is installed in "Valve"'):
         get_problem(sheet, settings=later).as_it_stands()
 
 

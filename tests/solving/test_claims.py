@@ -198,6 +198,13 @@ def test_indicators_do_not_reward_infeasible_points():
     assert indicators(true.F, true).hypervolume_ratio == pytest.approx(1)
 
 
+def test_indicators_name_the_scale_when_given_plain_probabilities():
+    true = front(get_problem("fyffe", objectives=["reliability", "cost"]))
+    plain = np.column_stack([10 ** true.F[:, 0], true.F[:, 1]])
+    with pytest.warns(UserWarning, match=f"{len(true)} of {len(true)} points .* log10"):
+        assert indicators(plain, true).hypervolume_ratio == 0
+
+
 def steep(mission_time=1000, **terms):
     settings = Settings(max_reliability=1 - 1e-15, max_units=1)
     subsystem = Subsystem("s", [TunableUnit(1e-5, 20, 1, 1)], settings)

@@ -62,6 +62,7 @@ def multiply_by_quantities(draft: Draft) -> None:
 def add_up_parts(draft: Draft) -> None:
     """The rows of each subsystem, times their quantities, become one unit."""
     _doubt_repeats(draft)
+    _doubt_amounts_of_modes(draft)
     assembler = _Assembler(draft)
     units = []
     for name, records in draft.subsystems().items():
@@ -110,6 +111,28 @@ def _doubt_repeats(draft: Draft) -> None:
             "failure modes of one part, say which column has their shares, with "
             f"{column_flag('HEADER', FAILURE_SHARE.name)}. Else give them to --skip-rows or "
             "--keep-rows."
+        )
+
+
+def _doubt_amounts_of_modes(draft: Draft) -> None:
+    """Shares divide a part's rate among its failure modes, but not its cost."""
+    if draft.table is None:
+        return
+    amounts = [column.name for column in draft.table.used if column.meaning.kind == "amount"]
+    seen = set()
+    rows = []
+    for record in draft.having(FAILURE_SHARE):
+        if "type" not in record.values or not any(map(record.values.get, amounts)):
+            continue
+        part = (subsystem_of(record), record.values["type"])
+        if part in seen and record.row not in draft.flags.keep_rows:
+            rows.append(record.row)
+        seen.add(part)
+    if rows:
+        draft.warnings.append(
+            f"A part's cost or other resources are counted again in {rows_named(rows)}, once for "
+            "each failure mode. Put them on one of its rows and 0 on the others. If they are "
+            "meant to add up, give these rows to --keep-rows."
         )
 
 

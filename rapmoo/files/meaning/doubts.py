@@ -35,7 +35,8 @@ _LEFT_OUT = {
         "Any one unit is taken to carry the whole load. To weigh capacities against a demand, add "
         "{capacity} --set demand=VALUE; or set the units required."
     ),
-    "^λ(du|dd|s|sd|su)$|lambda(du|dd)|prooftest|coverage|^dc$|^sff$|pfd": (
+    "pfd": "A safety loop's PFD is worked out from failure rates: give a column λDU in its place.",
+    "^λ(du|dd|s|sd|su)$|lambda(du|dd)|prooftest|coverage|^dc$|^sff$": (
         "Proof tests and diagnostics are not modelled. For a safety loop, add --model safety."
     ),
     "^(pi|π).{1,3}$": 'A factor multiplies only a base rate: add --column "HEADER=base_rate".',
@@ -185,7 +186,7 @@ def _not_modelled(columns: Sequence[TableColumn], hint: str) -> str:
     if not hint:
         hint = f"Limit what is a resource, or give a meaning, as in {column_flag(first, 'FIELD')}."
     verb = "is" if len(columns) == 1 else "are"
-    return f"{names} {verb} not modelled, and at most added up. {hint} Else add {ignoring}."
+    return f"{names} {verb} not modelled, and cannot change the design. {hint} Else add {ignoring}."
 
 
 def doubt_units(draft: Draft, table: Table, mission_unit: str | None) -> None:

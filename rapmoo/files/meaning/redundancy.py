@@ -94,7 +94,7 @@ def check_notations(draft: Draft) -> None:
 
 
 def apply_redundancy(draft: Draft) -> None:
-    """Set the units that must work, and note those that stand. `solve` chooses their number."""
+    """Set the units that must work, and note those installed. `solve` chooses their number."""
     present = [column for column in (REDUNDANCY, SPARE_MODE, INSTALLED) if draft.having(column)]
     if not present:
         return
@@ -115,9 +115,9 @@ def apply_redundancy(draft: Draft) -> None:
         given = {*record.values, *draft.settings(subsystem_of(record))}
         if mode == "warm" and given.isdisjoint((DORMANT_FACTOR.name, DORMANT_RATE.name)):
             warm.append(subsystem_of(record))
-    remark = "the units required, and those that stand"
+    remark = "the units required, and those installed"
     if any(_is_sized(draft, record) for record in draft.records):
-        remark = "the units that stand; the demand decides how many are required"
+        remark = "the units installed; the demand decides how many are required"
     draft.remark(REDUNDANCY.name, remark)
     _warn(draft, pooled, warm)
 

@@ -234,4 +234,4 @@ class SafetyRAP(ListedRAP):
             failed = [failed_demands(group, count, random) for group in groups]
             return Outcomes(np.any(failed, axis=0).astype(float))
 
-        return Trials(draw, _RUNS_AT_ONCE, binary=True)
+        return Trials(draw, _RUNS_AT_ONCE, binary=True, unit="demands")
