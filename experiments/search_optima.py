@@ -4,7 +4,7 @@ import numpy as np
 
 from rapmoo import get_problem, solve
 from rapmoo.algorithms import Memetic
-from rapmoo.problems import random_rap
+from rapmoo.problems import bridges, grid, random_rap
 
 BUDGET = ("n_eval", 50_000)
 GAP = 1e-6
@@ -16,6 +16,9 @@ def cases():
     for seed, resources in [(3, 2), (1007, 2), (2003, 2), (2004, 3), (2005, 3), (2006, 3)]:
         problem = random_rap(20, seed=seed, resources=resources)
         yield f"RAP of 20, seed {seed}, {resources} resources", problem, 5
+    networks = {"two bridges": bridges(2), "four bridges": bridges(4), "a 3 x 3 grid": grid(3, 3)}
+    for seed, (label, structure) in enumerate(networks.items(), start=2007):
+        yield f"RAP of {label}, seed {seed}", random_rap(structure, seed=seed), 5
     for name, targets in TARGETS.items():
         for target in targets:
             for mixing in (False, True):
@@ -23,24 +26,27 @@ def cases():
                 yield f"{name}, target {target}, mixing {mixing}", problem, 20
 
 
-def evaluations_to_reach(problem, optimum, seed):
-    """To the end of the batch that holds the optimum, or None if the budget is spent first."""
+def run(problem, optimum, seed):
+    """The evaluations up to the batch that holds the optimum, if any, and the best value."""
     algorithm = Memetic().setup(problem, termination=BUDGET, seed=seed)
     while algorithm.has_next():
         algorithm.next()
         best = algorithm.opt[0]
         value = best.f if problem.target else 10**best.f
         if best.feas and value <= optimum * (1 + GAP):
-            return algorithm.evaluator.n_eval
-    return None
+            return algorithm.evaluator.n_eval, value
+    return None, value if best.feas else np.inf
 
 
 if __name__ == "__main__":
-    print("problem | runs that reach the optimum | their median evaluations")
+    print("problem | runs that reach the optimum | their median evaluations | median / optimum")
     for label, problem, runs in cases():
         best = solve(problem, time_limit=None)
         assert best.status == "optimal"
-        counts = [evaluations_to_reach(problem, best.value, seed) for seed in range(1, runs + 1)]
+        counts, values = zip(
+            *(run(problem, best.value, seed) for seed in range(1, runs + 1)), strict=True
+        )
         reached = [count for count in counts if count is not None]
         median = f"{np.median(reached):.0f}" if reached else "none"
-        print(f"{label} | {len(reached)} of {runs} | {median}", flush=True)
+        ratio = np.median(values) / best.value
+        print(f"{label} | {len(reached)} of {runs} | {median} | {ratio:.2f}", flush=True)

@@ -10,9 +10,10 @@ from rapmoo.algorithms.batch import Batch
 from rapmoo.algorithms.box import Box
 from rapmoo.algorithms.layout import Layout
 from rapmoo.algorithms.memetic.episode import Episode
+from rapmoo.algorithms.memetic.knapsack import Unforeseen, surveyed_best
 from rapmoo.algorithms.memetic.planning import plan_front
 from rapmoo.algorithms.memetic.survey import Survey, explore
-from rapmoo.problems import random_rap
+from rapmoo.problems import bridges, random_rap
 from tests import ALL_OBJECTIVES
 from tests.algorithms.test_memetic import mostly_reaches
 from tests.seeds import mostly
@@ -60,6 +61,15 @@ def test_a_survey_is_dropped_where_effects_do_not_add_up(name, kept):
     problem = get_problem(name, objectives=ALL_OBJECTIVES)
     layout, base, survey = started(problem)
     assert (outcome(problem, plan_front, layout, survey, base, 100) is not None) == kept
+
+
+@pytest.mark.parametrize(("structure", "adds_up"), [(10, True), (bridges(2), False)])
+def test_a_survey_for_one_objective_tells_whether_its_forecasts_failed(structure, adds_up):
+    problem = random_rap(structure, seed=11)
+    layout = Layout(problem, Box(problem))
+    found = outcome(problem, surveyed_best, layout, evaluated(problem, problem.xl[None]), (), 3, 40)
+    assert len(found.batch) == 40
+    assert isinstance(found, Unforeseen) != adds_up
 
 
 def test_memetic_solves_twenty_subsystems_that_mix_types():

@@ -1,6 +1,7 @@
 """With one objective: survey the options that are cheap at the limits' prices, and combine them."""
 
 from collections.abc import Container
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +17,14 @@ _MOST_ROUNDS_PER_RANK = 3  # since the prices, and with them the ranks, shift as
 _OPTIONS = 12  # that are combined, for each subsystem. One with many good options takes more
 _BEAM = 1500  # partial designs, of each half of the system
 _ROUNDING = 1e-12  # an excess this small still fits
+# In the median design, as a share of its objective. Effects that add up leave only rounding, those
+# against a demand curve a little, and those of parallel subsystems, which multiply, far more.
+_MOST_ERROR = 0.5
+
+
+@dataclass(frozen=True)
+class Unforeseen(Polished):
+    """The designs of a survey whose effects have proved not to add up."""
 
 
 def surveyed_best(
@@ -52,12 +61,16 @@ def surveyed_best(
         survey = yield from explore(random, layout, survey, priority)
         regrets = _regrets(survey)
 
-    X = survey.designs(layout, _best_plans(survey, regrets)[:tries])
+    plans = _best_plans(survey, regrets)[:tries]
+    X = survey.designs(layout, plans)
     new = [row for row, x in enumerate(X) if layout.key(x) not in seen]
     if not new:
         return None
     batch = yield Request(X[new])
-    return Polished(batch, batch.F[:, 0], batch.violation)
+    found = layout.sums(batch)[:, 0]
+    errors = np.abs(found - survey.expected(plans[new])[:, 0])
+    kind = Unforeseen if np.median(errors) > _MOST_ERROR * np.median(np.abs(found)) else Polished
+    return kind(batch, batch.F[:, 0], batch.violation)
 
 
 def _regrets(survey: Survey) -> FloatArray:

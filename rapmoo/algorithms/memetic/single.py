@@ -2,7 +2,8 @@
 
 A *walk* goes from one count vector to the best that an exchange finds, for as long as that is
 better. When it ends, the next starts from the best vector not yet expanded, or from a restart.
-Where there are no reals, a walk may also start from the best design that a survey foresees.
+Where there are no reals, a walk may also start from the best design that a survey foresees,
+until a survey's forecasts fail.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from rapmoo.algorithms.batch import Batch
 from rapmoo.algorithms.layout import Layout
 from rapmoo.algorithms.memetic.episode import Episode, Request, Steps, draw_seed
 from rapmoo.algorithms.memetic.exchange import exchange
-from rapmoo.algorithms.memetic.knapsack import surveyed_best
+from rapmoo.algorithms.memetic.knapsack import Unforeseen, surveyed_best
 from rapmoo.algorithms.memetic.polish import Polished, polish
 from rapmoo.algorithms.variation import crossed, kicked, sample
 from rapmoo.arrays import FloatArray
@@ -83,6 +84,7 @@ class SingleObjective:
         self._turn = 0
         self._finishing = False
         self._surveys = 0
+        self._may_survey = len(layout.reals) == 0
         self._tries = _TRIES
         if len(layout.reals):
             self._tries = max(_LEAST_TRIES, _TRIED_REALS // len(layout.reals))
@@ -126,6 +128,8 @@ class SingleObjective:
         """Remember an episode's designs, and walk on from the best if it beats the last step."""
         previous = self._walker
         self._walker = None
+        if isinstance(found, Unforeseen):
+            self._may_survey = False
         if found is not None:
             for row in np.lexsort((found.value, found.excess)):
                 known = self._remember(found, row)
@@ -144,7 +148,7 @@ class SingleObjective:
         return sorted(self._known.values(), key=lambda known: known.rank)
 
     def _is_due_to_survey(self) -> bool:
-        if len(self._layout.reals):
+        if not self._may_survey:
             return False
         return self._surveys == 0 or (self._walker is None and self._turn >= 2**self._surveys)
 
