@@ -38,8 +38,21 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monke
         elif language == "sh":
             for line in re.findall(r"(?:^|&& )rapmoo (.*)", text, re.MULTILINE):
                 assert main(shlex.split(line)) == 0, line
-    for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    for file, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_origin_of_all_test_data_is_stated():
+    folder = ROOT / "tests" / "data"
+    stated = re.findall(r"^\| `([^`/]+)", (folder / "README.md").read_text(), re.MULTILINE)
+    assert {*stated, "README.md"} == {path.name for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize(
