@@ -29,7 +29,8 @@ def offspring(X: FloatArray, genes: BoolArray, box: Box, random: np.random.Gener
     populations, members, _ = X.shape
     # [parent, population, member]. The lower of two places wins a tournament.
     winners = random.integers(members, size=(2, 2, populations, members)).min(axis=0)
-    children, mates = X[np.arange(populations)[:, None], winners]
+    first_rows = members * np.arange(populations)[:, None]
+    children, mates = X.reshape(populations * members, -1).take(first_rows + winners, axis=0)
     bred = children[:, :, genes]
     bred += random.uniform(-_BLEND, 1 + _BLEND, bred.shape) * (mates[:, :, genes] - bred)
 
@@ -88,7 +89,7 @@ class Followers:
         if self._members is not None:
             rows = np.hstack([rows, rows + len(batch)])
             batch = Batch.join([self._members, batch])
-        F = batch.F[rows]
+        F = batch.F.take(rows, axis=0)
         leading = F[:, :, self._lead]
         violation = beyond(batch.tolerance, batch.violation)[rows]
         beaten = _times_beaten(leading, self._weighted_sum(F), violation <= 0)
@@ -103,9 +104,11 @@ class Followers:
 
     def _weighted_sum(self, F: FloatArray) -> FloatArray:
         """Of `F[follower, member, objective]`, each objective scaled to its follower's range."""
-        spread = np.maximum(np.ptp(F, axis=1, keepdims=True), 1e-300)
-        scaled = (F - F.min(axis=1, keepdims=True)) / spread
-        return (scaled * self._weights[:, None]).sum(axis=2)
+        # NumPy is far quicker along long axes, so the followers come last.
+        F = np.ascontiguousarray(F.transpose(2, 1, 0))  # [objective, member, follower]
+        least = F.min(axis=1, keepdims=True)
+        spread = np.maximum(F.max(axis=1, keepdims=True) - least, 1e-300)
+        return ((F - least) / spread * self._weights.T[:, None]).sum(axis=0).T
 
 
 def _times_beaten(leading: FloatArray, summed: FloatArray, feasible: BoolArray) -> IntArray:
@@ -113,7 +116,9 @@ def _times_beaten(leading: FloatArray, summed: FloatArray, feasible: BoolArray) 
 
     Of equal members only the earlier ones count, so that one of them is unbeaten.
     """
-    # [follower, member, rival]
-    no_worse = (leading[:, None] <= leading[:, :, None]) & (summed[:, None] <= summed[:, :, None])
-    equal = (leading[:, None] == leading[:, :, None]) & (summed[:, None] == summed[:, :, None])
-    return (no_worse & ~np.triu(equal) & feasible[:, None]).sum(axis=2)
+    leading, summed, feasible = map(np.ascontiguousarray, (leading.T, summed.T, feasible.T))
+    # [rival, member, follower]
+    no_worse = (leading[:, None] <= leading) & (summed[:, None] <= summed)
+    equal = no_worse & no_worse.transpose(1, 0, 2)
+    is_not_earlier = np.tri(len(leading), dtype=bool)[:, :, None]
+    return (no_worse & ~(equal & is_not_earlier) & feasible[:, None]).sum(axis=0).T
