@@ -16,6 +16,10 @@ RUNS = 20
 OBJECTIVES = ["reliability", "cost", "weight", "volume"]
 TABULATED = [250, 500, 1000, 2000, 4000, 5000, 8000, 10_000, 15_000, 20_000]
 ITERATIONS = np.union1d(TABULATED, np.geomspace(10, 20_000, 50).round().astype(int)).tolist()
+# A run that is this near the proven optimum, in reliability and in cost, has nothing left to gain
+# in the six and the one decimals of the tables. It ends, and its design fills its later columns.
+NEAR_IN_RELIABILITY = 1e-7
+NEAR_IN_COST = 0.01
 
 # The last columns of Tables 9 to 12: the reliability, the counts and the unit reliabilities.
 BEST_DESIGNS = {
@@ -35,19 +39,28 @@ def as_in_the_paper(name):
     return problem.replace(subsystems=subsystems)
 
 
-def history(problem, seed):
-    """[iteration, (reliability, cost, weight, volume, seconds)] of the leader's best design."""
+def history(problem, optimum, seed):
+    """[iteration, (reliability, cost, weight, volume, seconds an iteration)] of the best design."""
     rows = []
     start = time.process_time()
 
     def note(algorithm):
-        if algorithm.n_gen in ITERATIONS:
-            best = algorithm.opt[0]
-            assert best.feas
-            rows.append([best.get("reliability"), *best.F[1:], time.process_time() - start])
+        if algorithm.n_gen not in ITERATIONS:
+            return
+        best = algorithm.opt[0]
+        assert best.feas
+        reliability = best.get("reliability")
+        cost, weight, volume = best.F[1:]
+        pace = (time.process_time() - start) / algorithm.n_gen
+        rows.append([reliability, cost, weight, volume, pace])
+        is_as_reliable = reliability > optimum.reliability - NEAR_IN_RELIABILITY
+        has_its_cost = abs(cost - optimum.resources["cost"]) < NEAR_IN_COST
+        if is_as_reliable and has_its_cost and algorithm.n_gen >= TABULATED[0]:
+            algorithm.termination.terminate()
+            algorithm.termination.update(algorithm)
 
     minimize(problem, PrioritizedGA(), ("n_gen", ITERATIONS[-1]), seed=seed, callback=note)
-    return np.array(rows)
+    return np.pad(rows, [(0, len(ITERATIONS) - len(rows)), (0, 0)], mode="edge")
 
 
 def averages_of(name):
@@ -60,13 +73,23 @@ def print_averages(runs):
     for name, own in runs.items():
         means = own.mean(axis=0)
         for paper in averages_of(name):
-            reliability, *others = means[ITERATIONS.index(int(paper["iteration"]))]
-            here = [f"{reliability:.7f}", *(f"{figure:.1f}" for figure in others)]
-            pairs = zip([*OBJECTIVES, "time"], here, strict=True)
-            cells = [f"{paper[column]} / {cell}" for column, cell in pairs]
+            reliability, *uses, _ = means[ITERATIONS.index(int(paper["iteration"]))]
+            here = [f"{reliability:.6f}", *(f"{use:.1f}" for use in uses)]
+            cells = [
+                f"{paper[column]} / {cell}" for column, cell in zip(OBJECTIVES, here, strict=True)
+            ]
             rows.append([name, paper["iteration"], *cells])
-    headers = ["Problem", "Iteration", "Reliability", "Cost", "Weight", "Volume", "Time"]
+    headers = ["Problem", "Iteration", "Reliability", "Cost", "Weight", "Volume"]
     print_table(f"Tables 5 to 8: means of {RUNS} runs, paper / here", headers, rows)
+
+
+def print_times(runs):
+    rows = []
+    for name, own in runs.items():
+        last = averages_of(name)[-1]
+        printed = float(last["time"]) / int(last["iteration"])
+        rows.append([name, f"{printed:.1f}", f"{own[:, -1, -1].mean():.4f}"])
+    print_table("The time of an iteration", ["Problem", "Paper, with no unit", "Here (s)"], rows)
 
 
 def print_bests(runs, optima):
@@ -77,7 +100,7 @@ def print_bests(runs, optima):
         first, last = runs[name][:, [ITERATIONS.index(TABULATED[0]), -1], 0].max(axis=0)
         figures = [first, last, optima[name].reliability]
         evaluated = f"{problem.assess(design).reliability:.7f}"
-        rows.append([name, printed, evaluated, *(f"{figure:.10f}" for figure in figures)])
+        rows.append([name, printed, evaluated, *(f"{figure:.7f}" for figure in figures)])
     headers = ["Problem", "Printed", "Its design, by rapmoo", "250 iterations", "20,000", "Proven"]
     print_table(f"Tables 9 to 12: the best reliability of {RUNS} runs", headers, rows)
 
@@ -114,10 +137,12 @@ def main():
     optima = {}
     for name in BEST_DESIGNS:
         problem = as_in_the_paper(name)
-        runs[name] = np.array(seeded_runs(partial(history, problem), RUNS, folder / "runs" / name))
         optima[name] = solve(problem)
         assert optima[name].status == "optimal"
+        run = partial(history, problem, optima[name])
+        runs[name] = np.array(seeded_runs(run, RUNS, folder / "runs" / name))
     print_averages(runs)
+    print_times(runs)
     print_bests(runs, optima)
     draw_convergence(runs, optima, folder / "nath.png")
 
