@@ -132,7 +132,6 @@ def draw_figure_2(runs, file):
             iterations = np.arange(1, len(excess) + 1)
             ax.semilogy(iterations, excess, label=label, **line_style(index, len(DRAWN)))
         ax.set(title=name, xlim=(0, ITERATIONS[1]))
-        ax.minorticks_off()
     axes[-1, -1].remove()
     figure.supxlabel("Iteration")
     figure.supylabel("Best value above the minimum, mean of 10 runs")

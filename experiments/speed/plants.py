@@ -1,4 +1,4 @@
-"""Repaired plant and demand curves: the proofs' speed, and Memetic's success."""
+"""The speed of proofs for repairable plant and demand curves."""
 
 import functools
 import time
@@ -6,17 +6,13 @@ import time
 import numpy as np
 import peers
 from measuring import header, row
-from pymoo.optimize import minimize
 
 from rapmoo import get_problem, solve
-from rapmoo.algorithms import Memetic
 from rapmoo.problems import AvailabilityRAP, Component, Settings, Subsystem, bridges
 from rapmoo.reliability import Exponential
 
-TARGETS = {"lev4": (0.9, 0.96, 0.99), "lev5": (0.975, 0.98, 0.99)}
+LEV5_TARGETS = (0.975, 0.98, 0.99)
 CURVE = [[100, 4203], [80, 788], [50, 1228], [20, 2536]]
-MEMETIC_RUNS = 20
-MEMETIC_EVALUATIONS = 50_000
 
 
 def processor_time(call, repeats=1):
@@ -71,7 +67,7 @@ def demand():
     fyffe, _ = processor_time(functools.partial(from_scratch, get_problem("fyffe")), 9)
     header("lev5", "Mixing", "Status", "Cost", "Seconds", "In fyffe solves")
     for mixing in (False, True):
-        for target in TARGETS["lev5"]:
+        for target in LEV5_TARGETS:
             problem = get_problem("lev5", target=target, settings={"mixing": mixing})
             seconds, best = processor_time(functools.partial(from_scratch, problem), 5)
             row(str(target), mixing, best.status, f"{best.value:.5g}", seconds, seconds / fyffe)
@@ -98,30 +94,3 @@ def availability():
         other, value = processor_time(peers.repyability_life_cycle(problem))
         same = "yes" if abs(best.value / value - 1) < 1e-9 else f"{best.value} and {value}"
         row(name, mine, other, other / mine, same)
-
-
-def memetic():
-    header("Problem", "Target", f"Optimum found, of {MEMETIC_RUNS}", "Most evaluations to find it")
-    for name, targets in TARGETS.items():
-        for target in targets:
-            problem = get_problem(name, target=target)
-            optimum = solve(problem).value
-            needed = [evaluations_to(optimum, problem, seed) for seed in range(MEMETIC_RUNS)]
-            found = [count for count in needed if count is not None]
-            row(name, str(target), len(found), max(found, default=""))
-
-
-def evaluations_to(optimum, problem, seed):
-    """After which Memetic has the optimum, or None. The run ends there, to save time."""
-
-    def has_it(algorithm):
-        best = algorithm.opt[0]
-        return best.feas and best.F[0] <= optimum * (1 + 1e-9)
-
-    def end_if_found(algorithm):
-        if has_it(algorithm):
-            algorithm.termination.terminate()
-
-    budget = ("n_eval", MEMETIC_EVALUATIONS)
-    run = minimize(problem, Memetic(), budget, seed=seed, callback=end_if_found).algorithm
-    return run.evaluator.n_eval if has_it(run) else None

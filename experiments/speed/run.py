@@ -218,7 +218,7 @@ if __name__ == "__main__":
     sections = {
         f.__name__: f for f in (repyability, scip, pymoo, milp, scale, formulas, startup, studies)
     }
-    sections |= {f.__name__: f for f in (plants.demand, plants.availability, plants.memetic)}
+    sections |= {f.__name__: f for f in (plants.demand, plants.availability)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
