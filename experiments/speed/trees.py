@@ -19,12 +19,14 @@ import time
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import relibmss
 from defusedxml import ElementTree
 from measuring import header, row
 
 from rapmoo import InputError, get_problem
 from rapmoo.files.trees.reading import TreeFile
+from rapmoo.problems import grid
 
 ROUNDS = 3
 # Seconds of processor time for all the rounds of one side on one tree.
@@ -108,7 +110,18 @@ def measure(folder):
     return all_agree
 
 
+def grid_seconds(side):
+    """From the links of a square grid of nodes to its probability."""
+    start = time.process_time()
+    network = grid(side, side)
+    network.unreliability(np.full((1, len(network.names)), 0.1))
+    return time.process_time() - start
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
+    header("Nodes of a grid", "Seconds")
+    for side in (6, 8):
+        row(f"{side} x {side}", min(grid_seconds(side) for _ in range(3)))
     sys.exit(not measure(Path(sys.argv[1])))

@@ -147,7 +147,10 @@ def captions(rows: Sequence[Sequence[Cell]]) -> list[str]:
         better = "higher" if cell.scale.maximised else "lower"
         meaning = f"{in_words(cell.scale.measure)}; {better} is better"
         by_meaning.setdefault(meaning, []).append(cell.problem)
-    lines = [f"Values of {some_of(names)}: {meaning}." for meaning, names in by_meaning.items()]
+    lines = []
+    for meaning, names in by_meaning.items():
+        whose = "" if len(by_meaning) == 1 else f" of {some_of(names)}"
+        lines.append(f"Values{whose}: {meaning}.")
     for cell in chain(*rows):
         if count := sum(run.status == "infeasible" for run in cell.runs):
             lines.append(

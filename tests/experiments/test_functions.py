@@ -153,6 +153,6 @@ def test_a_printed_study_says_what_its_values_are_and_why_runs_have_none(small_s
         raise ValueError("no such pump")
 
     printed = str(small_study(["series"], [fullest, broken])[0])
-    assert "Values of series: unreliability; lower is better." in printed
+    assert "Values: unreliability; lower is better." in printed
     assert "fullest found no feasible design of series in 2 of 2 runs." in printed
     assert "ValueError: no such pump" in printed
