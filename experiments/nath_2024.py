@@ -16,8 +16,8 @@ RUNS = 20
 OBJECTIVES = ["reliability", "cost", "weight", "volume"]
 TABULATED = [250, 500, 1000, 2000, 4000, 5000, 8000, 10_000, 15_000, 20_000]
 ITERATIONS = np.union1d(TABULATED, np.geomspace(10, 20_000, 50).round().astype(int)).tolist()
-# A run that is this near the proven optimum, in reliability and in cost, has nothing left to gain
-# in the six and the one decimals of the tables. It ends, and its design fills its later columns.
+# A run that is this near the proven optimum has less left to gain than the tables' last digits.
+# It ends, which more than halves the time, and its design fills its later columns.
 NEAR_IN_RELIABILITY = 1e-7
 NEAR_IN_COST = 0.01
 

@@ -34,7 +34,7 @@ def test_the_page_has_the_tables_that_a_script_prints(script, capsys, name):
 
 def test_sharifis_script_matches_all_but_one_entry_of_table_3(script):
     entries = list(script("sharifi_2024").table_3())
-    far = [entry[:2] for entry in entries if abs(entry[3] / entry[2] - 1) > 0.0032]
+    far = [entry[:2] for entry in entries if abs(entry[3] / entry[2] - 1) > 0.0031]
     assert (len(entries), far) == (217, [("s3", "t5")])
 
 
