@@ -242,7 +242,8 @@ def _failure_warnings(contender: Contender, column: Sequence[Cell]) -> list[str]
     failed = sum(run.status == "failed" for run in runs)
     if not failed:
         return []
-    error = next(cell.error for cell in column if cell.error).strip().splitlines()[-1]
+    first = next((cell.error for cell in column if cell.error), "not recorded")
+    error = first.strip().rpartition("\n")[2]
     return [
         f'{failed:,} of the {len(runs):,} runs of "{contender.label}" ended in an error, and rank '
         f"last. Mend the cause, and run again with --retry-failed. The first error: {error}"
