@@ -86,10 +86,10 @@ def print_averages(runs):
 def print_times(runs):
     rows = []
     for name, own in runs.items():
-        last = averages_of(name)[-1]
-        printed = float(last["time"]) / int(last["iteration"])
-        rows.append([name, f"{printed:.1f}", f"{own[:, -1, -1].mean():.4f}"])
-    print_table("The time of an iteration", ["Problem", "Paper, with no unit", "Here (s)"], rows)
+        printed = int(averages_of(name)[-1]["time"])
+        rows.append([name, f"{printed:,}", f"{own[:, -1, -1].mean():.4f}"])
+    headers = ["Problem", "Paper, 20,000 iterations", "Here, one iteration (s)"]
+    print_table("Times. The paper's have no unit", headers, rows)
 
 
 def print_bests(runs, optima):

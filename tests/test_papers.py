@@ -78,6 +78,21 @@ def test_naths_printed_designs_have_its_printed_reliabilities(script):
         assert found.reliability == pytest.approx(float(printed), abs=2e-5)
 
 
+def test_naths_series_parallel_design_is_overweight_on_the_benchmark(script):
+    nath = script("nath_2024")
+    _, counts, reliabilities = nath.BEST_DESIGNS["series-parallel"]
+    benchmark = get_problem("series-parallel")
+    design = benchmark.decode(np.array([*counts, *reliabilities]))
+    assert nath.as_in_the_paper("series-parallel").assess(design).feasible
+    assert benchmark.assess(design).resources["weight"] == pytest.approx(100.94, abs=0.005)
+
+
+def test_the_crisp_optimum_of_the_series_breaks_lins_fuzzy_weight_limit():
+    found = get_problem("fuzzy-series").assess(solve(get_problem("series")).design)
+    assert not found.feasible
+    assert found.resources["weight"] == pytest.approx(204.0, abs=0.05)
+
+
 def test_bhandaris_equal_budgets_are_equal(script):
     bhandari = script("bhandari_2023")
     problem = bhandari.drone("4 3 3 4 4")

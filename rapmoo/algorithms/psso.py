@@ -10,9 +10,11 @@ from rapmoo.errors import check_choice, check_number
 
 
 class PSSO(SSO):
-    """Whole numbers move by SSO and reals by PSO (Lin, Huang and Yeh 2021), on any bounded problem.
+    """Whole numbers move by SSO and reals by PSO, on any bounded problem.
 
-    The defaults are the paper's. It gives no speed limit; here it is a fifth of each range.
+    Lin, Huang and Yeh (2021) name a hybrid of the two and do not define it, so that split is
+    rapmoo's. The defaults are those of the paper's SSO and PSO. It gives no speed limit; here it
+    is a fifth of each range.
 
     Parameters
     ----------

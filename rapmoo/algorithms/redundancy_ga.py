@@ -23,7 +23,8 @@ class RedundancyGA(ArrayAlgorithm):
     A chromosome has one type, its active units and its spares for each subsystem, so it never
     mixes types. Fitness is reliability minus a penalty, parents are drawn by roulette, and the
     best of parents and children survive. Unlike in the paper, duplicates survive last and
-    violations are relative to their limits. The paper's tuned rates were not to hand.
+    violations are relative to their limits. The population and rates are rapmoo's, since the
+    paper's tuned ones are missing from its text.
 
     Parameters
     ----------
