@@ -116,7 +116,8 @@ def _times_beaten(leading: FloatArray, summed: FloatArray, feasible: BoolArray) 
 
     Of equal members only the earlier ones count, so that one of them is unbeaten.
     """
-    leading, summed, feasible = map(np.ascontiguousarray, (leading.T, summed.T, feasible.T))
+    leading, summed = leading.T.copy(), summed.T.copy()  # contiguous along the followers
+    feasible = feasible.T.copy()
     # [rival, member, follower]
     no_worse = (leading[:, None] <= leading) & (summed[:, None] <= summed)
     equal = no_worse & no_worse.transpose(1, 0, 2)
