@@ -23,7 +23,7 @@ class Importance:
     subsystem, unreliability
         Its name, and q.
     birnbaum
-        dQ/dq: the probability that the system hangs on it, summed over its `copies` if it has any.
+        dQ/dq: the probability that it decides whether the system works, summed over any `copies`.
     criticality
         The probability, given that the system has failed, that mending it alone would restore it.
     fussell_vesely

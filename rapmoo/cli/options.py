@@ -223,7 +223,12 @@ def time(place: str, text: str) -> float | str:
     """A plain number, or a time with a unit such as 7y, which is checked and left as text."""
     if duration_of(text) is not None:
         return text
-    return number(place, text, percent=False)
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(
+            f'{place}: "{text}" is not a time. Write one such as 8760, 30days, 6months or 5y.'
+        ) from None
 
 
 def number(place: str, text: str, percent: bool = True) -> float:

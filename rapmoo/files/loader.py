@@ -25,13 +25,18 @@ from rapmoo.files.rows import Rows, RowSource, forms, read_rows
 from rapmoo.files.schema import (
     GivenSettings,
     build,
+    idle_defaults,
     mission_time_of,
     problem_file,
     structure_of,
     subsystems_of,
     top_level,
 )
-from rapmoo.files.trees.events import bare_listings, with_fixed_parts
+from rapmoo.files.trees.events import (
+    bare_listings,
+    refuse_settings_of_fixed_parts,
+    with_fixed_parts,
+)
 from rapmoo.files.trees.reading import TREE_SUFFIXES, TreeFile
 from rapmoo.problems.base import DesignProblem
 from rapmoo.system.demand import DEMAND
@@ -116,7 +121,8 @@ class Loader:
             self._formulas = parse_uses(self._file.uses) | parse_uses(overlay.uses)
         file = self._file
         self._given = {key: v for key, v in overlay.settings.items() if key not in changes}
-        self._settings = GivenSettings(file, self._given)
+        #: What the file and the caller set for the subsystems.
+        self.settings = GivenSettings(file, self._given)
         self._limits = [*file.limits.items(), *overlay.limits.items()]
         objectives = overlay.objectives
         self._objectives = objectives.split(",") if isinstance(objectives, str) else objectives
@@ -224,7 +230,7 @@ class Loader:
             flags=flags,
             named={*names, *(form for n in names for form in forms(n, rows.columns.values()))},
             formulas=formulas,
-            settings=self._settings.of,
+            settings=self.settings.of,
         )
         if rows.table is not None:
             draft.warnings += rows.table.outline.warnings
@@ -254,7 +260,9 @@ class Loader:
             arguments["structure"] = tree.structure
             found = found or bare_listings(tree, rows.family)
         with located(opened.place):
-            subsystems = subsystems_of(found, self._settings, rows.family)
+            if tree is not None:
+                refuse_settings_of_fixed_parts(self.settings.named, found, tree)
+            subsystems = subsystems_of(found, self.settings, rows.family)
             if tree is not None:
                 subsystems = with_fixed_parts(subsystems, tree)
             uses = {name: formula.source for name, formula in draft.formulas.items()}
@@ -264,6 +272,7 @@ class Loader:
                 keys[DEMAND.name] = in_unit_of_capacities(keys[DEMAND.name], draft)
             problem = build(rows.family, subsystems, arguments, keys)
         problem.cells = fields.cells
+        draft.warnings += idle_defaults(found, self.settings)
         doubt_dormant_rates(draft, subsystems)
         if file.structure is not None:
             doubt_structure(draft, problem)

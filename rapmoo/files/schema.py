@@ -92,7 +92,7 @@ def problem_file(
     for table in ("limits", "uses"):
         if isinstance(document.get(table), dict):
             _refuse_strays(document[table])
-    changes = _with_whole_tables(document, changes)
+    changes = with_whole_tables(document, changes)
     if changes.keys() & _STRUCTURES:
         document = {key: value for key, value in document.items() if key not in _STRUCTURES}
     # The strict schema takes Python's numbers, but not NumPy's.
@@ -103,7 +103,7 @@ def problem_file(
     return validated(ProblemFile, merged), {k: v for k, v in own.items() if v is not None}
 
 
-def _with_whole_tables(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def with_whole_tables(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """The changes, with each such as `life_cycle.horizon` laid over the rest of its table."""
     whole = {key: value for key, value in changes.items() if "." not in key}
     for key in sorted(changes.keys() - whole.keys()):
@@ -135,6 +135,11 @@ class GivenSettings:
             else:
                 self.everywhere[key] = value
 
+    @property
+    def named(self) -> list[str]:
+        """The subsystems that have settings of their own."""
+        return [*self.file.subsystems, *self.for_one]
+
     def over_columns(self, subsystem: str) -> dict[str, Any]:
         """Those that outweigh a table's columns."""
         in_file = self.file.subsystems.get(subsystem, {})
@@ -150,7 +155,7 @@ def subsystems_of(
 ) -> list[Subsystem]:
     """Later settings win: defaults, columns, a subsystem's table, and then the caller's."""
     file = given.file
-    for name in (*file.subsystems, *given.for_one):
+    for name in given.named:
         if name not in found:
             _refuse_dotted_table(name)
         check_choice("subsystem", name, found)
@@ -170,6 +175,16 @@ def subsystems_of(
                 alike[key] = _settings(values, known, family)
             subsystems.append(Subsystem(name, listing.under(later), alike[key]))
     return subsystems
+
+
+def idle_defaults(found: Mapping[str, Listing], given: GivenSettings) -> list[str]:
+    """A warning for each default that the rows of every subsystem outweigh."""
+    return [
+        f"{name} under [defaults] has no effect: every row gives its own. Remove it or, to "
+        "outweigh the rows, move it under [subsystems.NAME]."
+        for name in given.file.defaults
+        if found and all(listing.gives(name) for listing in found.values())
+    ]
 
 
 def _settings(

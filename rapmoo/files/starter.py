@@ -11,7 +11,8 @@ from typing import Any
 from rapmoo.errors import InputError
 from rapmoo.files.faults import Flags
 from rapmoo.files.loader import Diagnosis, Loader, Overlay
-from rapmoo.files.schema import setting_names
+from rapmoo.files.meaning.draft import Draft
+from rapmoo.files.schema import GivenSettings, top_level, with_whole_tables
 from rapmoo.files.tables.column import TableColumn
 from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.words import key_of
@@ -32,8 +33,8 @@ def starter_for(table: Path, destination: Path, overlay: Overlay) -> tuple[str, 
     draft = diagnosis.last.draft
     if draft is None or draft.table is None:
         raise InputError("\n".join(diagnosis.faults))
-    keys, defaults, subsystems = _by_table(overlay.settings)
-    names = list(draft.subsystems())
+    keys = with_whole_tables({}, top_level({}, overlay.settings))
+    defaults, subsystems = _by_table(loader.settings, draft)
     problem = diagnosis.last.problem
     resources = () if problem is None else problem.resources
     limits = {name: most for name, most in overlay.limits.items() if most is not None}
@@ -41,7 +42,7 @@ def starter_for(table: Path, destination: Path, overlay: Overlay) -> tuple[str, 
         _comment(f"Lines that begin with # have no effect. Check {table.name} against them."),
         _listed("To mend", diagnosis.faults),
         _listed("To settle", draft.warnings),
-        _top_level(_relative(table, destination), keys, loader.flags, diagnosis.mend, names),
+        _top_level(_relative(table, destination), keys, loader.flags, diagnosis.mend, draft),
         _columns(draft.table, loader.flags, diagnosis.mend),
         ["[limits]", *_pairs(limits), *_limit_hints(resources, limits, draft.table.units)],
         ["[uses]", *_pairs(overlay.uses)] if overlay.uses else [],
@@ -59,27 +60,30 @@ def _relative(table: Path, destination: Path) -> str:
 
 
 def _by_table(
-    settings: Mapping[str, Any],
-) -> tuple[dict[str, Any], dict[str, Any], dict[str, dict[str, Any]]]:
-    """The top-level keys, the settings of all subsystems, and those of each."""
-    keys = {}
+    given: GivenSettings, draft: Draft
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The settings of all subsystems, and those of each.
+
+    A caller's setting outweighs a column, and a default does not. So where a subsystem's rows give
+    it too, it goes into that subsystem's own table.
+    """
     defaults = {}
     subsystems: dict[str, dict[str, Any]] = {}
-    known = setting_names()
-    for key, value in settings.items():
-        subsystem, _, setting = key.rpartition(".")
-        if key in known:
-            defaults[key] = value
-        elif subsystem:
-            subsystems.setdefault(subsystem, {})[setting] = value
-        else:
-            keys[key] = value
-    return keys, defaults, subsystems
+    for name, records in draft.subsystems().items():
+        for key, value in given.everywhere.items():
+            if any(key in record.values for record in records):
+                subsystems.setdefault(name, {})[key] = value
+            else:
+                defaults[key] = value
+    for name, own in given.for_one.items():
+        subsystems.setdefault(name, {}).update(own)
+    return defaults, subsystems
 
 
 def _top_level(
-    path: str, keys: Mapping[str, Any], given: Flags, mend: Flags, names: list[str]
+    path: str, keys: Mapping[str, Any], given: Flags, mend: Flags, draft: Draft
 ) -> list[str]:
+    names = list(draft.subsystems())
     in_force = {"components": path, **_keys_of(given), **keys}
     listed = ", ".join(name if re.fullmatch(r"[\w .-]+", name) else f'"{name}"' for name in names)
     examples = {
@@ -88,6 +92,8 @@ def _top_level(
         "rows": "parts",
         "structure": f"series({listed if len(names) <= _SHOWN_NAMES else '...'})",
     }
+    if draft.family.measure.complement is None:  # its target is no reliability
+        del examples["target"]
     lines = _pairs(in_force)
     guesses = _keys_of(mend)
     lines += [f"# {line}  # a guess at what mends it" for line in _pairs(guesses)]

@@ -103,8 +103,8 @@ class MissionProblem(DesignProblem):
             )
         if any(subsystem.settings.has_spares for subsystem in self.subsystems):
             found.append(
-                "A spare starts at once when too few units work, if its switch does. While it "
-                "waits it fails only at a dormant rate, if it has one."
+                "A spare starts at once when too few units work, if the changeover succeeds. While "
+                "it waits it fails only at a dormant rate, if it has one."
             )
         return found
 

@@ -49,6 +49,7 @@ _BLOCK_FACE = "#FFF3D6"
 _ACTIVE: dict[str, Any] = {"facecolor": COLOURS[0], "edgecolor": COLOURS[0]}
 _SPARE: dict[str, Any] = {"facecolor": "white", "edgecolor": COLOURS[1], "linewidth": 1.2}
 _TERMINAL: dict[str, Any] = {"marker": "D", "markersize": 7, "color": _INK, "linestyle": ""}
+_NAME_PLATE = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
 _ARROWHEAD = Path([(1, 0), (-1, 0.6), (-1, -0.6), (1, 0)], closed=True)
 
 
@@ -219,6 +220,9 @@ def _draw_joint(ax: Axes, joint: Joint) -> None:
         ax.plot(joint.x, joint.y, **_TERMINAL)
     else:
         ax.plot(joint.x, joint.y, "o", color=_INK, markersize=4)
+    if joint.name:
+        name = _shortened(joint.name)
+        _write(ax, joint.x, joint.y - _LINE_HEIGHT * 0.7, name, ha="center", bbox=_NAME_PLATE)
 
 
 def _draw_units(ax: Axes, x: float, y: float, row: DesignRow) -> None:

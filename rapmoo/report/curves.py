@@ -23,6 +23,8 @@ from rapmoo.report.scales import Scale
 
 # Earlier times have so many nines that they would flatten the rest of the curve.
 _SKIPPED_TIMES = 3
+# More labels of six digits would run together.
+_MOST_TIME_STEPS = 5
 # The lines of the mission time and the target leave no corner free for a legend.
 _ABOVE_THE_AXES: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 2}
 
@@ -105,6 +107,7 @@ def plot_over_time(explanation: Explanation, ax: Axes | None = None) -> Axes:
         marks["B10 life"] = ax.scatter([explanation.b10 / tick], height, color="black", zorder=3)
     legend(ax, list(marks.values()), list(marks), **_ABOVE_THE_AXES)
     ax.set(xlabel=title, xlim=(0, times[-1] / tick))
+    ax.locator_params(axis="x", nbins=_MOST_TIME_STEPS)
     label(ax.yaxis, scale)
     tidy(ax)
     return ax

@@ -19,6 +19,8 @@ from rapmoo.report.ranking import plot_importance
 from rapmoo.solving.front import Front
 from rapmoo.solving.optimum import solve
 from rapmoo.solving.true_front import front as true_front
+from rapmoo.system.design import Design
+from rapmoo.system.display import some_of
 from rapmoo.system.measures import in_words
 from rapmoo.system.results import Solution
 
@@ -97,6 +99,7 @@ def write_report(
         limits=tables.limits_table(problem, solution),
         diagram=diagram,
         missing=missing,
+        left_out=some_of(_left_out(problem, solution.design)),
         **_explained(explanation),
         front=front,
         left_out_beyond=_FARTHEST_GAIN if has_far_designs else None,
@@ -124,6 +127,12 @@ def _explained(explanation: Explanation) -> dict[str, Any]:
         "mttf": None if explanation.mttf is None else duration(explanation.mttf),
         "b10": None if explanation.b10 is None else duration(explanation.b10),
     }
+
+
+def _left_out(problem: DesignProblem, design: Design) -> list[str]:
+    """The optional subsystems that have no units."""
+    split = zip(problem.encoding.models, problem.encoding.by_subsystem(design), strict=True)
+    return [subsystem.name for subsystem, rows in split if not rows]
 
 
 def _with_file_names(sentences: Iterable[str], problem: DesignProblem) -> list[str]:

@@ -48,7 +48,8 @@ class Joint(NamedTuple):
     x: float
     y: float
     vote: str = ""
-    is_terminal: bool = False  # of a network that has more than two
+    is_terminal: bool = False  # one of several that a network's source must reach
+    name: str = ""  # of a terminal or the source, in such a network
 
 
 class Arrow(NamedTuple):
@@ -206,10 +207,11 @@ def _network(network: Network, parts: list[Drawing]) -> Drawing:
     points[:, 0] -= left
 
     drawing = Drawing(right - left, top=points[:, 1].max(), bottom=points[:, 1].min())
-    terminals = {network.source, *network.sinks} if network.other_sinks else set()
+    terminals = network.sinks if network.other_sinks else ()
     for node, (x, y) in zip(nodes, points, strict=True):
         if (node,) not in network.ends:  # else its own box stands there
-            drawing.joints.append(Joint(x, y, is_terminal=node in terminals))
+            is_named = node in terminals or (bool(terminals) and node == network.source)
+            drawing.joints.append(Joint(x, y, "", node in terminals, node if is_named else ""))
     drawing.wire((0, 0), points[_SOURCE])
     drawing.wire(points[_SINK], (drawing.width, 0))
     for index, (part, link) in enumerate(zip(parts, points[ends], strict=True)):

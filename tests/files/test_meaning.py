@@ -386,3 +386,53 @@ def test_repair_in_other_languages(sheet, headers):
 def test_a_round_availability_must_follow_from_the_times(sheet, stated, agrees):
     text = f"Subsystem,MTBF (h),MTTR (h),Availability\nPump,25000,1,{stated}\n"
     assert bool(sheet(text, mission_time=None).reading_warnings) != agrees
+
+
+@pytest.mark.parametrize("rows", [None, "parts"])
+def test_a_subsystem_that_a_quantity_of_0_removes_gets_a_warning(sheet, rows):
+    text = "Subsystem,Part,MTBF (h),Cost,Qty\nPump,A,30000,12,0\nValve,G,90000,3,1\n"
+    (warning,) = sheet(text, rows=rows, limits={"cost": 9}).warnings()
+    assert "Pump is 0" in warning
+    assert "--skip-rows 2" in warning
+    assert sheet(text, rows=rows, limits={"cost": 9}, skip_rows=[2]).warnings() == []
+
+
+@pytest.mark.parametrize("span", ["1 year", "per year", "8760 h", "12 Monate"])
+def test_a_reliability_for_another_time_than_the_missions_gets_a_warning(sheet, span):
+    text = f"Subsystem,Reliability ({span}),MTBF (h),Cost\nPump,0.9,,12\nValve,,90000,3\n"
+    (warning,) = sheet(text, mission_time="10y", limits={"cost": 30}).warnings()
+    assert "over the whole mission in row 2" in warning
+    assert sheet(text, mission_time="1y", limits={"cost": 30}).warnings() == []
+
+
+@pytest.mark.parametrize("header", ["Proof test frequency (per year)", "Test interval (1/y)"])
+def test_no_flag_is_offered_that_reads_a_frequency_as_a_time(sheet, header):
+    with pytest.raises(InputError, match="that of a frequency") as refusal:
+        sheet(f"Subsystem,λDU (FIT),{header},MTTR (h)\nValve,1400,0.25,8\n")
+    assert "--column" not in str(refusal.value)
+
+
+def test_the_reading_says_that_one_of_several_rows_is_chosen(sheet):
+    text = "Subsystem,Part,MTBF (h),Cost\nDrive,Motor,50000,900\nDrive,Seal,20000,200\n"
+    assert "--rows parts" in " ".join(sheet(text).reading)
+    assert "--rows parts" not in " ".join(sheet(text, rows="alternatives").reading)
+
+
+def test_a_safety_loop_is_not_told_to_become_one(sheet):
+    loop = sheet("Subsystem,λDU (FIT),Proof test (months),MTTR (h),SFF\nValve,1400,12,8,60%\n")
+    (warning,) = loop.warnings()
+    assert '"SFF" is not modelled' in warning
+    assert "--model" not in warning
+
+
+@pytest.mark.parametrize(
+    ("key", "field"),
+    [("dutycycle", "duty_cycle"), ("ccf", "common_cause"), ("qty", "quantity"), ("k", "required")],
+)
+def test_a_key_of_a_problem_file_that_resembles_a_field_gets_a_warning(tmp_path, key, field):
+    (path := tmp_path / "p.toml").write_text(
+        f'components = [{{ subsystem = "p", reliability = 0.9, price = 3, {key} = 1 }}]'
+    )
+    (warning,) = get_problem(path, limits={"price": 9}).warnings()
+    assert f"If it means {field}" in warning
+    assert get_problem(path, limits={key: 9}).warnings() == []

@@ -265,7 +265,7 @@ def test_bad_input_is_refused(given, words):
         ({"rate": 1.2e-5}, "Above 0.1"),
         ({"settings": {"voting": "1oo2"}}, "no common_cause"),
         ({"settings": {"test_intervals": 12}}, "under 100 hours"),
-        ({"settings": {"test_intervals": [4380, 8760]}}, "use nothing"),
+        ({"settings": {"test_intervals": [4380, 8760]}}, "cost nothing"),
         ({"mission_time": 100}, "no test falls within"),
     ],
 )

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from rapmoo.errors import InputError, located
-from rapmoo.files.faults import column_flag, rows_named
+from rapmoo.files.faults import Flags, column_flag, rows_named
 from rapmoo.files.lives import MEASURES_OF_LIFE, life_of, missing_life
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.meaning.rates import set_life
@@ -15,6 +15,7 @@ from rapmoo.reliability.derived_lives import in_series
 from rapmoo.reliability.fuzzy import Triangular, check_amount
 from rapmoo.reliability.lives import Erlang, Fixed, ShockLife
 from rapmoo.system.columns import Column, InSeries
+from rapmoo.system.display import some_of
 from rapmoo.system.fields import (
     DORMANT_RATE,
     FAILURE_SHARE,
@@ -54,7 +55,8 @@ def multiply_by_quantities(draft: Draft) -> None:
         names = ", ".join(f'"{subsystem_of(record)}"' for record in absent)
         where = rows_named([record.row for record in absent]) if draft.table else names
         draft.notes.append(f"Left out for a quantity of 0: {where}.")
-    draft.remark(QUANTITY.name, "so many in series are one unit")
+    draft.remark(QUANTITY.name, "parts in series, all needed")
+    _doubt_lost_subsystems(draft, kept)
     draft.records = kept
     assembler.warn()
 
@@ -77,8 +79,25 @@ def add_up_parts(draft: Draft) -> None:
                 units.append(assembler.unit(parts))
                 units[-1].values["type"] = name
     draft.notes.append("The rows of each subsystem are added up, as the parts of one unit.")
+    _doubt_lost_subsystems(draft, units)
     draft.records = units
     assembler.warn()
+
+
+def _doubt_lost_subsystems(draft: Draft, units: Sequence[Record]) -> None:
+    """A subsystem with nothing in it is dropped, and so cannot fail the system."""
+    kept = set(map(subsystem_of, units))
+    lost = [record for record in draft.records if subsystem_of(record) not in kept]
+    if not lost or not units:
+        return
+    names = some_of(dict.fromkeys(map(subsystem_of, lost)))
+    remedy = (
+        f"add {Flags(skip_rows=frozenset(r.row for r in lost))}" if draft.table else "remove it"
+    )
+    draft.warnings.append(
+        f"Every quantity of {names} is 0, so the system is taken to work without it. "
+        f"If it does, {remedy}."
+    )
 
 
 def _quantity(record: Record) -> float:
@@ -109,7 +128,7 @@ def _doubt_repeats(draft: Draft) -> None:
         draft.warnings.append(
             f"The figures of the row above are counted again in {rows_named(rows)}. If these are "
             "failure modes of one part, say which column has their shares, with "
-            f"{column_flag('HEADER', FAILURE_SHARE.name)}. Else give them to --skip-rows or "
+            f"{column_flag('HEADER', FAILURE_SHARE.name)}. Otherwise give them to --skip-rows or "
             "--keep-rows."
         )
 

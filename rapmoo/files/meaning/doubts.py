@@ -46,7 +46,7 @@ _LEFT_OUT = {
         "add --set strategies=standby."
     ),
     "(operating|running|run)(hours|time)": (
-        "Units are taken to run all the time. Else give their share of it in a column duty cycle."
+        "Units are taken to run all the time. If they do not, add a column Duty cycle."
     ),
     "ratio$|share|distribution": "If it is a failure mode's share of a rate, add {share}.",
 }
@@ -136,7 +136,8 @@ def _hint(column: TableColumn, draft: Draft) -> str:
     modelled = [name for name in fields if name in draft.records[0].headers]
     hint = _left_out(column)
     is_modelled = any(name in draft.columns and hint == _about(name) for name in modelled)
-    return "" if is_modelled else hint
+    is_this_model = hint.endswith(f"--model {draft.family.model}.")
+    return "" if is_modelled or is_this_model else hint
 
 
 def _left_out(column: TableColumn) -> str:
@@ -184,9 +185,15 @@ def _not_modelled(columns: Sequence[TableColumn], hint: str) -> str:
         capacity=column_flag(first, "capacity"), share=column_flag(first, "failure_share")
     )
     if not hint:
-        hint = f"Limit what is a resource, or give a meaning, as in {column_flag(first, 'FIELD')}."
+        hint = (
+            "To limit a total, add --limit. To say what a column means, add "
+            f"{column_flag(first, 'FIELD')}."
+        )
     verb = "is" if len(columns) == 1 else "are"
-    return f"{names} {verb} not modelled, and cannot change the design. {hint} Else add {ignoring}."
+    return (
+        f"{names} {verb} not modelled, so the answer may be wrong. {hint} "
+        f"If that does not matter, add {ignoring}."
+    )
 
 
 def doubt_units(draft: Draft, table: Table, mission_unit: str | None) -> None:

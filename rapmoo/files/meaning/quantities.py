@@ -122,7 +122,12 @@ def sign_of_parts(draft: Draft) -> str | None:
 
 def _doubt_alternatives(draft: Draft) -> None:
     sign = sign_of_parts(draft)
+    if sign is None and draft.table is None:
+        return
     if sign is None:
+        draft.notes.append(
+            "One row of each subsystem is chosen. If all its rows are needed, add --rows parts."
+        )
         return
     warning = (
         f"One row of each subsystem is chosen, but the table looks like a list of parts: {sign}. "

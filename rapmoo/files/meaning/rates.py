@@ -1,12 +1,14 @@
 """A row's life as it is used: its factors, its duty cycle, and figures that say the same twice."""
 
 import math
+import re
 
 from rapmoo.errors import located
 from rapmoo.files.faults import column_flag, rows_named
 from rapmoo.files.lives import LIFE_LAWS, MEASURES_OF_LIFE, life_by, life_of
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.record import Record
+from rapmoo.files.tables.units import in_english
 from rapmoo.reliability.derived_lives import LateWeibull, in_series, part_time
 from rapmoo.reliability.lives import Erlang, Fixed, ShockLife, Weibull, is_exponential
 from rapmoo.system.fields import (
@@ -18,8 +20,10 @@ from rapmoo.system.fields import (
     PI_FACTORS,
     QUANTITY,
     RATE,
+    RELIABILITY,
 )
 from rapmoo.system.settings import DORMANT_FACTOR
+from rapmoo.system.times import duration_of
 
 # Two figures of one life agree if they differ by no more than rounding to two or three digits does.
 _AGREEMENT = 0.02
@@ -103,6 +107,23 @@ def reconcile_availabilities(draft: Draft) -> None:
         draft.leave_out(name, fault)
     elif derived:
         draft.remark(name, "agrees with the life and the mttr, which are used")
+
+
+def doubt_dated_reliabilities(draft: Draft, mission_time: float | None) -> None:
+    """Under "Reliability (1 year)", a figure does not fit the other rows' ten-year mission."""
+    column = draft.column(RELIABILITY.name)
+    fixed = [record.row for record in draft.records if RELIABILITY.name in record.values]
+    # If every row has one, the model warns that the mission time has no effect.
+    if column is None or mission_time is None or len(fixed) in (0, len(draft.records)):
+        return
+    span = re.sub("^(at|for|over|per) ", "", in_english(column.header.unit).lower())
+    stated = duration_of(span) or duration_of(f"1 {span}")
+    if stated is not None and not math.isclose(stated.hours, mission_time):
+        draft.warnings.append(
+            f'"{column.header.text}" is for {stated.text}, but is taken as the reliability over '
+            f"the whole mission in {rows_named(fixed)}. Give the mission's figure there, or a "
+            "rate or an MTBF."
+        )
 
 
 def _is_mtbf_of_line(record: Record) -> bool:

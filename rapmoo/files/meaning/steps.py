@@ -2,8 +2,10 @@
 
 from rapmoo.files.meaning import (
     assemblies,
+    document_fields,
     doubts,
     line_totals,
+    money,
     quantities,
     rates,
     redundancy,
@@ -37,6 +39,10 @@ def interpret(draft: Draft, mission_time: float | None, mission_text: str | None
     if table is not None:
         doubts.leave_out_incomplete(draft, table)
         doubts.doubt_hidden_rows(draft, table)
+        rates.doubt_dated_reliabilities(draft, mission_time)
+        money.in_one_money(draft, table)
+    else:
+        document_fields.doubt_keys(draft)
     draft.faults.refuse()
 
     quantities.settle_quantities(draft)

@@ -29,6 +29,7 @@ from rapmoo.files.workbooks.marks import NO_VALUE
 from rapmoo.system.columns import Column
 
 _FORMULA_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])|Err:\d+")
+_FREQUENCY = re.compile(r"(frequency|times|tests) ", re.IGNORECASE)
 _WITH_MULTIPLE = re.compile(rf"(?P<letter>[{''.join(MULTIPLES)}])( (?P<unit>.+))?")
 
 
@@ -219,6 +220,12 @@ class CellReader:
             return number
         is_rate = column.meaning.kind == "rate"
         factor = per_hour(unit) if is_rate else hours_in(unit)
+        if factor is None and not is_rate and per_hour(_FREQUENCY.sub("", unit)) is not None:
+            message = (
+                f'the unit "{unit}" is that of a frequency, but {column.name} is a length of time. '
+                "Give the time between events: 4 years for 0.25 a year."
+            )
+            raise InputError(message) if own_unit else Refusal(message)
         if factor is None:
             known = (
                 "FIT, per hour, per million hours or per year" if is_rate else "h, days or years"

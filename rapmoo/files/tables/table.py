@@ -234,7 +234,7 @@ def _doubt_flat_list(table: Table, names: TableColumn) -> None:
             table.outline.warnings.append(
                 f'Every row is taken as a subsystem of its own, but "{header.text}" seems to group '
                 f"them. If it names the subsystems, add {column_flag(header.text, 'subsystem')}. "
-                f"Else add {column_flag(header.text, 'ignore')}."
+                f"If not, add {column_flag(header.text, 'ignore')}."
             )
             return
 

@@ -119,7 +119,8 @@ class CatalogueProblem(DesignProblem):
         rows = []
         standing = zip(self._catalogues, standing_types(self), strict=True)
         for catalogue, (subsystem, component, stated) in standing:
-            need = int(catalogue.duty.needs[catalogue.types.index(component), 0])
+            index = [own.type for own in catalogue.types].index(component.type)
+            need = int(catalogue.duty.needs[index, 0])
             rows.append(standing_row(subsystem, component, stated, need))
         return Design(rows)
 

@@ -100,8 +100,11 @@ class ListedRAP(SeparateProblem):
             if (is_sole_type or row.type in (None, type)) and units in (None, row.units):
                 found.append((row, chosen))
         if not found:
-            counted = f" with {units} units" if units else ""
-            raise InputError(f'it has no option of "{type}"{counted}. Give a design after it.')
+            counted = f", with the {units} units that its row states," if units else ""
+            raise InputError(
+                f'"{type}"{counted} is not among its options. Correct the row or the settings, '
+                "or give a design after the problem."
+            )
         undecided = [name for name in model.decisions if len({c[name] for _, c in found}) > 1]
         if undecided:
             raise InputError(

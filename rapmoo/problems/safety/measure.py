@@ -18,7 +18,7 @@ class FailureOnDemand(Measure):
         allowed = super().allowed_loss(target)
         if allowed > _MOST_TARGET:
             raise InputError(
-                f"the target is the most PFD, and {allowed:g} is no safeguard. "
+                f"the target is the highest PFD allowed, so {allowed:g} would allow almost any. "
                 f"Write {1 - allowed:.6g} if that is meant, or give a sil."
             )
         return allowed

@@ -42,7 +42,7 @@ def catalogue_warnings(devices: Devices, counts_trips: bool) -> list[str]:
         )
     if free := subsystems_where(devices, lambda d: len(d.intervals) > 1 and not d.test_uses):
         warnings.append(
-            f"The tests of {free} use nothing, so the shortest interval is always best. "
+            f"The tests of {free} cost nothing, so the shortest interval is always best. "
             "Give test_cost or test_uses, 0 if that is meant."
         )
     return warnings

@@ -1,0 +1,25 @@
+"""Keys of a problem file's own rows that are added up as resources, and seem to mean more."""
+
+import difflib
+
+from rapmoo.files.meaning.draft import Draft
+from rapmoo.files.tables.headers import HeaderReader
+
+# A key this like a field's name may be a slip.
+_SLIP = 0.86
+
+
+def doubt_keys(draft: Draft) -> None:
+    """A table's header may be any word for a field, but a key must be the field's own name."""
+    reader = HeaderReader(list(draft.columns.values()))
+    keys = dict.fromkeys(key for record in draft.records for key in record.values)
+    for key in keys:
+        if key in draft.columns or key in draft.named:
+            continue
+        alike = difflib.get_close_matches(key, draft.columns, n=1, cutoff=_SLIP)
+        field = reader.read(key).field or next(iter(alike), None)
+        if field is not None and draft.columns[field].kind != "amount":
+            draft.warnings.append(
+                f'"{key}" in components is only added up, as a resource. If it means {field}, '
+                "write that. If it is a resource, limit it or rename it."
+            )
