@@ -67,7 +67,9 @@ def test_an_algorithms_script_runs(script, capsys):
     "path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.name
 )
 def test_the_papers_studies_are_valid(path):
-    assert Study.read(path).evaluations == 50_000
+    # Zio and Gholinezhad run a population of 100 for 100 iterations, here of 160 children each.
+    budget = 100 + 100 * 160 if path.name == "zio-2023.toml" else 50_000
+    assert Study.read(path).evaluations == budget
 
 
 def modules_with_examples():

@@ -47,7 +47,8 @@ class Box:
             low = np.array(problem.xl, dtype=float)
             high = np.array(problem.xu, dtype=float)
         if low.ndim != 1 or high.ndim != 1 or not np.isfinite([low, high]).all():
-            raise InputError("the algorithm needs finite bounds on every variable. Set xl and xu.")
+            remedy = "Give each of its vars bounds=." if self._named else "Set xl and xu."
+            raise InputError(f"the algorithm needs finite bounds on every variable. {remedy}")
 
         if declared:
             self.integer = np.array([not isinstance(v, Real) for v in declared.values()])
@@ -75,10 +76,14 @@ class Box:
     def for_problem(self, X: FloatArray) -> np.ndarray:
         """Settled rows as the problem takes them: `X` itself, its whole numbers, or dicts."""
         if self._named:
-            return np.array([_by_name(self._named, row) for row in X])
+            return self.as_dicts(X)
         if self._whole_type is not None:
             return X.astype(self._whole_type)
         return X
+
+    def as_dicts(self, X: FloatArray) -> np.ndarray:
+        """Settled rows of a problem that has `vars`, as pymoo's mixed-variable GA keeps them."""
+        return np.array([_by_name(self._declared, row) for row in X])
 
     def from_problem(self, X: Any) -> FloatArray:
         """Rows of floats, from one design or many in any form that the problem takes."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.crossover import Crossover
+from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
@@ -25,7 +26,9 @@ class BudgetSampling(Sampling):
         layout = layout_for(self, problem)
         X = sample(layout, kwargs["random_state"], n_samples)
         X[:1] = layout.box.low
-        return layout.box.settle(X)
+        X = layout.box.settle(X)
+        mating = getattr(kwargs.get("algorithm"), "mating", None)
+        return layout.box.as_dicts(X) if isinstance(mating, MixedVariableMating) else X
 
 
 class SubsystemCrossover(Crossover):

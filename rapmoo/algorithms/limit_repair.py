@@ -1,8 +1,10 @@
 """Repair toward the limits, by what the population's evaluations tell of the constraints."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
@@ -30,16 +32,27 @@ class LimitRepair(Repair):
         layout = layout_for(self, problem)
         if len(X) == 0:
             return X
-        X = layout.box.settle(X.astype(float))
-        population = getattr(kwargs.get("algorithm"), "pop", None)
-        if population is None or len(population) < 2 or problem.n_ieq_constr == 0:
-            return X
-        known, G = population.get("X", "G")
-        usable = (np.abs(G) < _LARGEST_G).all(axis=1)
-        if G.size == 0 or usable.sum() < 2:
-            return X
-        fit = _Fit(layout, known[usable].astype(float), G[usable])
-        return _stepped_back(layout, kwargs["random_state"], fit, X)
+        rows = layout.box.settle(_as_floats(layout, X))
+        fit = _fit_of(layout, getattr(kwargs.get("algorithm"), "pop", None))
+        if fit is not None:
+            rows = _stepped_back(layout, kwargs["random_state"], fit, rows)
+        return layout.box.as_dicts(rows) if isinstance(X[0], Mapping) else rows
+
+
+def _as_floats(layout: Layout, X: np.ndarray) -> FloatArray:
+    """pymoo's mixed-variable GA keeps each design as a dict."""
+    return layout.box.from_problem(X) if isinstance(X[0], Mapping) else X.astype(float)
+
+
+def _fit_of(layout: Layout, population: Population | None) -> "_Fit | None":
+    """None until two designs have constraints with usable values."""
+    if population is None or len(population) < 2:
+        return None
+    known, G = population.get("X", "G")
+    if G.size == 0:
+        return None
+    usable = (np.abs(G) < _LARGEST_G).all(axis=1)
+    return _Fit(layout, _as_floats(layout, known[usable]), G[usable]) if usable.sum() > 1 else None
 
 
 class _Fit:

@@ -69,15 +69,15 @@ class Tally:
         self.at_checkpoint: Callable[[int], None] = lambda count: None
         self._deadline = time.perf_counter() + (math.inf if seconds is None else seconds)
         self._kept: list[Batch] = []
+        self._judged: Problem | None = None
         self._turns = _Turns()
         self._process = os.getpid()
         self._thread = threading.get_ident()
 
     def run(self, problem: Problem, algorithm: Optimiser, seed: int) -> None:
         """Run the algorithm, which must not have been set up, on a copy of the problem."""
-        judged = judged_problem(problem)
-        watch = self._watch_do if _has_own_do(judged) else self._watch_evaluate
-        searched = with_judged_problem(problem, watch(judged))
+        self._judged = judged_problem(problem)
+        searched = with_judged_problem(problem, self._watch(self._judged))
         with suppress(_Spent, _SpentInThread):
             if isinstance(algorithm, SearchFunction):
                 algorithm = algorithm(searched, self.budget, seed)
@@ -93,6 +93,13 @@ class Tally:
         if len(self._kept) > 1:
             self._kept = [Batch.join(self._kept).nondominated()]
         return self._kept[0] if self._kept else None
+
+    def _watch(self, problem: Problem) -> Problem:
+        """A copy that counts its evaluations, and those of any variant that is made from it."""
+        watched = self._watch_do(problem) if _has_own_do(problem) else self._watch_evaluate(problem)
+        if isinstance(problem, DesignProblem):
+            vars(watched)["replace"] = lambda **changes: self._watch(problem.replace(**changes))
+        return watched
 
     def _watch_evaluate(self, problem: Problem) -> Problem:
         """A copy that counts in `_evaluate`, pymoo's hook, where every way of calling ends."""
@@ -157,6 +164,8 @@ class Tally:
 
     def _see(self, problem: Problem, X: np.ndarray, out: dict[str, Any]) -> None:
         batch = Batch.of(X, _outputs(problem, out, len(X)))
+        if problem is not self._judged:  # a variant answers another question
+            batch.violation[:] = np.inf
         if not isinstance(problem, DesignProblem):  # ours move a row into their bounds
             batch.violation[_is_out_of_bounds(problem, X)] = np.inf
         # A wrapper further in may have hidden the constraints, and kept them under these names.

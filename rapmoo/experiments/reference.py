@@ -1,6 +1,6 @@
 """What a problem's runs are measured against: its proven optimum or true front, if it has one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -14,40 +14,61 @@ from rapmoo.solving.true_front import front_within_bounds
 
 #: What a single objective is called if it is not one of the problem's figures.
 UNNAMED = "f"
+#: The standing of a minimum that the problem states itself, as a value of F.
+KNOWN_MINIMUM = "known minimum"
 
 
 @dataclass(frozen=True)
 class Reference:
-    """`points` holds the one best value, or the front's F. It is empty where nothing is known."""
+    """What is known of a problem's best designs.
+
+    Attributes
+    ----------
+    standing, proven
+        What it is, in words, and whether it is taken to be the best that there is.
+    points
+        The one best value, or the front's F. It is empty where nothing is known.
+    seconds, evaluations
+        Of one that is not proven: the solver's time limit, and the budget of the study that a
+        pilot run was for. Each is None if it played no part, or was not recorded.
+    """
 
     standing: str
     proven: bool
     points: list[list[float]]
+    seconds: float | None = None
+    evaluations: int | None = None
+
+    def is_hastier_than(self, seconds: float, evaluations: int) -> bool:
+        """Whether a study with these settings would now search longer for it."""
+        had_less_time = self.seconds is not None and self.seconds < seconds
+        return had_less_time or (self.evaluations is not None and self.evaluations < evaluations)
 
 
 def find_reference(problem: Problem, seconds: float, evaluations: int) -> Reference:
     """The best that there is within the problem's bounds, which are all that a run can reach."""
     found = None
+    time_limit = None
     if not isinstance(problem, DesignProblem) or (
         problem.states_its_front and not problem.is_provable
     ):
         found = _known(problem)
     elif problem.is_provable:
         found = _optimum(problem, seconds) if problem.n_obj == 1 else _front(problem, seconds)
+        time_limit = seconds
     if found is not None:
-        return found
+        return found if found.proven else replace(found, seconds=time_limit)
     if problem.n_obj == 1:
-        return Reference("best known", False, [])
-    return Reference(
-        "front of a longer pilot run", False, _pilot(problem, 2 * evaluations).tolist()
-    )
+        return Reference("best known", False, [], time_limit)
+    pilot = _pilot(problem, 2 * evaluations).tolist()
+    return Reference("front of a longer pilot run", False, pilot, time_limit, evaluations)
 
 
 def _known(problem: Problem) -> Reference | None:
     known = problem.pareto_front()
     if known is None:
         return None
-    return Reference("known front" if problem.n_obj > 1 else "known minimum", True, known.tolist())
+    return Reference("known front" if problem.n_obj > 1 else KNOWN_MINIMUM, True, known.tolist())
 
 
 def _optimum(problem: DesignProblem, seconds: float) -> Reference | None:

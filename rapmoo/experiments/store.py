@@ -73,7 +73,8 @@ class Store:
         return None if row is None else Reference(**json.loads(row[0]))
 
     def add_problem(self, key: str, label: str, reference: Reference) -> None:
-        row = (key, label, json.dumps(asdict(reference)))
+        known = {name: value for name, value in asdict(reference).items() if value is not None}
+        row = (key, label, json.dumps(known))
         self._db.execute("INSERT INTO problems VALUES (?, ?, ?)", row)
 
     def add_algorithm(self, key: str, label: str, parameters: Any) -> None:

@@ -10,18 +10,17 @@ import numpy as np
 
 from rapmoo.algorithms.families import is_design_problem
 from rapmoo.arrays import FloatArray
+from rapmoo.experiments import doubts
 from rapmoo.experiments.cells import INDICATORS, Cell, Scale, measure_cell
-from rapmoo.experiments.entries import Contender, Subject
+from rapmoo.experiments.entries import Subject
 from rapmoo.experiments.filing import Index
-from rapmoo.experiments.reference import Reference
-from rapmoo.experiments.run import reported_measure
+from rapmoo.experiments.reference import KNOWN_MINIMUM, Reference
+from rapmoo.experiments.run import reported_measure, values_of
 from rapmoo.experiments.run_lengths import effort_steps
 from rapmoo.experiments.statistics import ALPHA, Ranking, friedman, holm, rank_test
 from rapmoo.experiments.store import Store
 from rapmoo.experiments.study import Study
 from rapmoo.experiments.versions import packages_of
-from rapmoo.experiments.wrappers import judged_problem
-from rapmoo.problems.base import DesignProblem
 from rapmoo.system.display import Tabular, cells, some_of
 from rapmoo.system.measures import in_words
 
@@ -82,12 +81,15 @@ class Comparison(Tabular):
 
         self.notes = _caveats(study) + _runner_notes(study) + _approximate_references(self.cells)
         self.warnings = index.warnings()
-        for subject in study.problems:
-            self.warnings += _problem_warnings(subject)
+        for subject, reference, row in zip(
+            study.problems, self.references, self.cells, strict=True
+        ):
+            self.warnings += doubts.problem_warnings(subject)
+            self.warnings += doubts.reference_warnings(study, reference, row)
         for contender, column in zip(study.algorithms, zip(*self.cells, strict=True), strict=True):
             packages = packages_of(contender, contender.make(study.problems[0].problem))
-            self.warnings += _version_warnings(contender, packages, column)
-            self.warnings += _failure_warnings(contender, column)
+            self.warnings += doubts.version_warnings(contender, packages, column)
+            self.warnings += doubts.failure_warnings(contender, column)
 
     def runs(self) -> Iterator[dict[str, Any]]:
         """One record for each run. Figures that a run does not have are None."""
@@ -124,6 +126,8 @@ class Comparison(Tabular):
         if subject.judged.n_obj > 1:
             return Scale("hypervolume ratio", reference.standing, 1.0, maximised=True)
         known = [point[0] for point in reference.points]
+        if reference.standing == KNOWN_MINIMUM:
+            known = values_of(subject.judged, np.array(known))
         if not reference.proven:
             for contender in self.study.algorithms:
                 found = (store.outcome(key).value for key in index.runs(subject, contender))
@@ -214,37 +218,3 @@ def _verdicts(samples: Mapping[str, FloatArray]) -> Iterator[dict[str, Any]]:
         ahead = a if effect > 0.5 else b
         better = ahead if p_holm < ALPHA else ""
         yield {"p": p, "p_holm": p_holm, "effect_size": effect, "better": better}
-
-
-def _problem_warnings(subject: Subject) -> list[str]:
-    problem = judged_problem(subject.problem)
-    own = problem.warnings() if isinstance(problem, DesignProblem) else []
-    return [f'Problem "{subject.label}": {warning}' for warning in own]
-
-
-def _version_warnings(
-    contender: Contender, packages: Sequence[str], column: Sequence[Cell]
-) -> list[str]:
-    recorded = [json.loads(text) for cell in column for text in cell.versions]
-    warnings = []
-    for package in packages:
-        numbers = sorted({versions[package] for versions in recorded if package in versions})
-        if len(numbers) > 1:
-            warnings.append(
-                f'The runs of "{contender.label}" come from {package} {" and ".join(numbers)}, '
-                "which may not search alike. To have one version, run the study in a new folder."
-            )
-    return warnings
-
-
-def _failure_warnings(contender: Contender, column: Sequence[Cell]) -> list[str]:
-    runs = [run for cell in column for run in cell.runs]
-    failed = sum(run.status == "failed" for run in runs)
-    if not failed:
-        return []
-    first = next((cell.error for cell in column if cell.error), "not recorded")
-    error = first.strip().rpartition("\n")[2]
-    return [
-        f'{failed:,} of the {len(runs):,} runs of "{contender.label}" ended in an error, and rank '
-        f"last. Mend the cause, and run again with --retry-failed. The first error: {error}"
-    ]

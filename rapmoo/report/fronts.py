@@ -5,8 +5,10 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from rapmoo.errors import InputError
@@ -34,7 +36,8 @@ _LARGEST_DOT = 24
 _STAR = 220
 # In inches. On a narrower figure the legend's entries do not fit side by side.
 _WIDE_FIGURE = 6
-_MIDDLE_OF_VIRIDIS = "#21918C"
+# The lighter part of this map would print in the same grey as a reference.
+_DARK_VIRIDIS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.55, 64)))
 _TICK_BACKGROUND = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85}
 
 
@@ -158,7 +161,7 @@ def plot_parallel(
         if "cmap" in layer.line_style:
             lines.set_array(table[:, 0])
         ax.add_collection(lines)
-        handles += ax.plot([], [], color=layer.line_style.get("color", _MIDDLE_OF_VIRIDIS))
+        handles += ax.plot([], [], color=layer.line_style.get("color", _DARK_VIRIDIS(0.5)))
     for place, objective in enumerate(objectives):
         scale = Scale.of(objective, front.measure, front.units)
         _upright_axis(ax, place, scale, low[place], span[place])
@@ -172,9 +175,18 @@ def plot_parallel(
 
 def _objectives(front: Front) -> list[str]:
     """The objectives, with the loss first."""
+    _check_front("what is drawn", front)
     if len(front) == 0 or len(front.objectives) < 2:
         raise InputError("a plot needs a front with at least one design and two objectives.")
     return sorted(front.objectives, key=lambda name: name != front.measure.name)
+
+
+def _check_front(role: str, given: object) -> None:
+    if not isinstance(given, Front):
+        raise InputError(
+            f"{role} must be a Front, not a {type(given).__name__}. Make one with "
+            "Front.of(problem, res) from a result, or with front(problem) for the true one."
+        )
 
 
 def _layers(
@@ -183,11 +195,13 @@ def _layers(
     """What is to be drawn, from the bottom up."""
     layers = []
     if reference is not None:
+        _check_front("reference", reference)
         faint = {"color": GREY, "linewidth": 0.5, "alpha": 0.5}
         layers.append(_Layer(reference, _caption(reference), GREY, faint))
-    graded = {"cmap": "viridis", "linewidth": 0.7, "alpha": 0.7}
+    graded = {"cmap": _DARK_VIRIDIS, "linewidth": 0.7, "alpha": 0.7}
     layers.append(_Layer(front, _caption(front, name), COLOURS[0], graded))
     if marked is not None:
+        _check_front("marked", marked)
         bold = {"color": COLOURS[1], "linewidth": 2.5}
         layers.append(_Layer(marked, "picked", COLOURS[1], bold, starred=True))
     return layers

@@ -52,6 +52,8 @@ class GapAxis:
         high = powers.max()
         if high - low < _LEAST_SPAN:
             middle = max((low + high) / 2, _FLOOR + _LEAST_SPAN / 2)
+            if high <= 0:  # most kinds of gap cannot exceed 1
+                middle = min(middle, -_LEAST_SPAN / 2)
             low, high = middle - _LEAST_SPAN / 2, middle + _LEAST_SPAN / 2
 
         anchors = _finite_powers(results)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +18,10 @@ from rapmoo.report.study_style import Panel, line_style, point_style
 
 # A curve of successes is taken at this many counts, which draws its steps where they are.
 _SUCCESS_STEPS = 300
+# More names than this overlap under a panel, unless they stand upright.
+_MOST_SLANTED_LABELS = 10
+_SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right"}
+_UPRIGHT: dict[str, Any] = {"rotation": 90, "fontsize": 8}
 # Runs with no design are worse than any, so their part of a box runs off the top, to this height.
 _OFF_THE_TOP = 2.0
 # Between the bars of a critical-difference diagram, where its labels are 1 apart.
@@ -109,7 +114,8 @@ def _final_gaps(cells: Sequence[Cell], ax: Axes) -> None:
         failures = int(np.isinf(gaps[index]).sum())
         labels.append(f"{cell.algorithm} ({failures} failed)" if failures else cell.algorithm)
     ax.set_xlim(-0.6, len(cells) - 0.4)
-    ax.set_xticks(range(len(cells)), labels, rotation=30, ha="right", parse_math=False)
+    slant = _UPRIGHT if len(cells) > _MOST_SLANTED_LABELS else _SLANTED
+    ax.set_xticks(range(len(cells)), labels, parse_math=False, **slant)
 
 
 def _successes(cells: Sequence[Cell], checkpoints: FloatArray, target: float, ax: Axes) -> None:

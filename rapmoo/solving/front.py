@@ -82,10 +82,11 @@ class Front(Tabular):
         problem
             Its own evaluation judges them.
         X
-            A matrix such as `res.X`, or None for no design.
+            A pymoo result, a matrix such as its `X`, or None for no design.
         provenance
             What a solver has proven of them. By default, nothing.
         """
+        X = X.X if hasattr(X, "opt") else X
         nothing = np.zeros((0, len(problem.variables)))
         X = nothing if X is None or len(X) == 0 else problem.repair(X)
         figures = problem.tabulate(X)

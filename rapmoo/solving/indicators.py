@@ -1,8 +1,9 @@
 """How close a set of points comes to the true front."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.errors import InputError
 from rapmoo.solving.choosing import normalised
 from rapmoo.solving.front import Front
+from rapmoo.system.model import Model
 
 REFERENCE_POINT = 1.1
 # Covers the rounding of F, so that a point of the true front is not taken to beat itself.
@@ -59,16 +61,17 @@ class Yardstick:
         epsilon = moocore.epsilon_additive(scaled, ref=self._scaled)
         return Indicators(self.hypervolume_ratio(found), float(igd_plus), float(epsilon))
 
-    def aligned(self, found: Front | ArrayLike) -> FloatArray:
-        """F[point, objective], with the objectives in the reference's order."""
+    def aligned(self, found: Front | ArrayLike, names: Sequence[str] | None = None) -> FloatArray:
+        """F[point, objective] in the reference's order. `names` are those of a matrix's columns."""
         F = _matrix(found)
         count = self._F.shape[1]
-        if isinstance(found, Front) and self._names is not None:
-            if set(found.objectives) != set(self._names):
+        names = found.objectives if isinstance(found, Front) else names
+        if names is not None and self._names is not None:
+            if set(names) != set(self._names):
                 raise InputError(
                     f"the reference has the objectives {', '.join(self._names)}. Use the same."
                 )
-            F = F[:, [found.objectives.index(name) for name in self._names]]
+            F = F[:, [names.index(name) for name in self._names]]
         if F.size and F.shape[1] != count:
             raise InputError(f"the points have {F.shape[1]} objectives and the reference {count}.")
         return F.reshape(-1, count)
@@ -95,10 +98,18 @@ def indicators(found: Any, reference: Front | ArrayLike) -> Indicators:
     if population is None:
         return yardstick.measure([])
     if hasattr(population, "get"):
-        return yardstick.measure(population.get("F")[population.get("CV")[:, 0] <= 0])
+        F = population.get("F")[population.get("CV")[:, 0] <= 0]
+        F = yardstick.aligned(F, _objectives_of(found, F))
+        if _is_true_front(reference) and not _could_be_feasible(F, reference).all():
+            warnings.warn(
+                "some of these points beat the true front or break its limits. Check that both "
+                "are of one problem.",
+                stacklevel=2,
+            )
+        return yardstick.measure(F)
     F = yardstick.aligned(found)
     possible: BoolArray = np.all(np.isfinite(F), axis=1)
-    if isinstance(reference, Front) and reference.is_reference:
+    if _is_true_front(reference):
         possible[possible] = _could_be_feasible(F[possible], reference)
     if not possible.all():
         warnings.warn(
@@ -108,6 +119,18 @@ def indicators(found: Any, reference: Front | ArrayLike) -> Indicators:
             stacklevel=2,
         )
     return yardstick.measure(F[possible])
+
+
+def _objectives_of(result: Any, F: FloatArray) -> Sequence[str] | None:
+    """The names of F's columns, if it is a result whose problem names them all."""
+    problem = getattr(result, "problem", None)
+    if isinstance(problem, Model) and F.shape[1:] == (len(problem.objectives),):
+        return problem.objectives
+    return None
+
+
+def _is_true_front(reference: Front | ArrayLike) -> TypeGuard[Front]:
+    return isinstance(reference, Front) and reference.is_reference
 
 
 def _could_be_feasible(F: FloatArray, true: Front) -> BoolArray:

@@ -5,6 +5,7 @@ import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.evaluator import Evaluator
+from pymoo.core.mixed import MixedVariableDuplicateElimination, MixedVariableGA, MixedVariableMating
 from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
@@ -115,3 +116,12 @@ def test_a_problem_with_no_subsystems_is_refused_by_name(role):
     operator = all_operators()[role]
     with pytest.raises(InputError, match=f"{type(operator).__name__} needs one of rapmoo's"):
         minimize(ClassicFunction("F1"), GA(10, **{role: operator}), ("n_gen", 2))
+
+
+def test_the_mixed_variable_ga_takes_the_sampling_and_the_repair():
+    duplicates = MixedVariableDuplicateElimination()
+    mating = MixedVariableMating(repair=LimitRepair(), eliminate_duplicates=duplicates)
+    algorithm = MixedVariableGA(20, sampling=BudgetSampling(), repair=LimitRepair(), mating=mating)
+    res = minimize(FYFFE, algorithm, ("n_gen", 3), seed=1)
+    assert list(res.X) == list(FYFFE.vars)
+    assert FYFFE.assess(FYFFE.decode(res.X)).feasible

@@ -156,3 +156,16 @@ def test_a_printed_study_says_what_its_values_are_and_why_runs_have_none(small_s
     assert "Values: unreliability; lower is better." in printed
     assert "fullest found no feasible design of series in 2 of 2 runs." in printed
     assert "ValueError: no such pump" in printed
+
+
+def test_a_variant_of_the_problem_spends_the_budget_and_is_not_scored():
+    def relaxed(problem, evaluations, seed):
+        variant = problem.replace(limits={}).with_objective("units", lambda p: p.units.sum(axis=1))
+        variant.evaluate(uniform(variant, 70, seed))
+        problem.evaluate(np.tile(problem.xl, (100, 1)))
+
+    tally = Tally(100)
+    problem = get_problem("series")
+    tally.run(problem, SearchFunction(relaxed, {}), seed=0)
+    assert tally.count == 100
+    assert tally.improvements == [(71, pytest.approx(problem.evaluate(problem.xl)[0][0]))]

@@ -13,7 +13,7 @@ from scipy.stats import lognorm
 import rapmoo
 from rapmoo import get_problem, solve, write_report
 from rapmoo.cli import main
-from rapmoo.problems import RAP, Component, CustomRAP, Subsystem
+from rapmoo.problems import RAP, Component, CustomRAP, Settings, Subsystem
 from rapmoo.reliability import Structure, Weibull
 from rapmoo.report.basis import basis_of
 from rapmoo.report.headline import rounded_headline
@@ -157,3 +157,13 @@ def test_data_that_holds_itself_or_is_long_is_cut_short():
 def test_a_headline_has_the_digits_that_mean_something(loss, measure, target, headline):
     problem = CustomRAP({"s": 0}, lambda _, n: (loss, {}), decisions={"n": [1]}, measure=measure)
     assert rounded_headline(solve(problem), target) == headline
+
+
+def test_the_page_says_what_the_design_leaves_out(tmp_path):
+    parts = [
+        Subsystem(name, [Component(name, 0.9, {"cost": cost})], Settings(min_units=0))
+        for name, cost in [("main", 9), ("spur", 2)]
+    ]
+    problem = RAP(parts, structure="parallel(main, spur)", limits={"cost": 2})
+    write_report(problem, tmp_path / "page.html")
+    assert "The design leaves out main." in (tmp_path / "page.html").read_text(encoding="utf-8")
