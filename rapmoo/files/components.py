@@ -54,11 +54,6 @@ class Listing:
                 agreed[name] = values[0]
         return agreed
 
-    def gives(self, setting: str) -> bool:
-        """Whether the rows leave no type without a value of this setting."""
-        parameters = [component.parameters or {} for component in self.components]
-        return setting in self.settings or all(setting in own for own in parameters)
-
     def under(self, later: Collection[str]) -> list[Component | TunableUnit]:
         """The components, without their own values of the settings that are given `later`."""
         overruled = set(self.of_each_type).intersection(later)

@@ -231,6 +231,7 @@ class Loader:
             named={*names, *(form for n in names for form in forms(n, rows.columns.values()))},
             formulas=formulas,
             settings=self.settings.of,
+            overruling=self.settings.over_columns,
         )
         if rows.table is not None:
             draft.warnings += rows.table.outline.warnings
@@ -272,7 +273,7 @@ class Loader:
                 keys[DEMAND.name] = in_unit_of_capacities(keys[DEMAND.name], draft)
             problem = build(rows.family, subsystems, arguments, keys)
         problem.cells = fields.cells
-        draft.warnings += idle_defaults(found, self.settings)
+        draft.warnings += idle_defaults(draft.records, self.settings)
         doubt_dormant_rates(draft, subsystems)
         if file.structure is not None:
             doubt_structure(draft, problem)
@@ -311,6 +312,7 @@ def _annotate(problem: DesignProblem, draft: Draft, mission_text: str | None) ->
     """Give a problem what its rows say beyond the model."""
     problem.reading_warnings += tuple(draft.warnings)
     problem.stated_units = draft.stated_units
+    problem.stated_rules = draft.stated_rules
     problem.doubtful_types = draft.doubtful_types
     problem.mission_time_text = mission_text
     given = {} if draft.table is None else draft.table.units

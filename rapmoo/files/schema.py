@@ -1,7 +1,7 @@
 """The problem file's keys, and the problem that they describe."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from pydantic import Field
@@ -9,6 +9,7 @@ from pydantic import Field
 from rapmoo.errors import InputError, check_choice, located
 from rapmoo.files.components import Listing
 from rapmoo.files.documents import Schema, check_format, validated
+from rapmoo.files.record import Record
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.registry import families, family_named
 from rapmoo.reliability.structure import Structure
@@ -177,13 +178,13 @@ def subsystems_of(
     return subsystems
 
 
-def idle_defaults(found: Mapping[str, Listing], given: GivenSettings) -> list[str]:
-    """A warning for each default that the rows of every subsystem outweigh."""
+def idle_defaults(records: Sequence[Record], given: GivenSettings) -> list[str]:
+    """A warning for each default in whose place every row has another value."""
     return [
         f"{name} under [defaults] has no effect: every row gives its own. Remove it or, to "
         "outweigh the rows, move it under [subsystems.NAME]."
-        for name in given.file.defaults
-        if found and all(listing.gives(name) for listing in found.values())
+        for name, default in given.file.defaults.items()
+        if records and all(record.values.get(name, default) != default for record in records)
     ]
 
 

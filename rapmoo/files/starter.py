@@ -34,6 +34,8 @@ def starter_for(table: Path, destination: Path, overlay: Overlay) -> tuple[str, 
     if draft is None or draft.table is None:
         raise InputError("\n".join(diagnosis.faults))
     keys = with_whole_tables({}, top_level({}, overlay.settings))
+    if "fault_tree" in keys:  # like the table, it is then found from the file's folder
+        keys["fault_tree"] = _relative(table.parent / keys["fault_tree"], destination)
     defaults, subsystems = _by_table(loader.settings, draft)
     problem = diagnosis.last.problem
     resources = () if problem is None else problem.resources

@@ -198,6 +198,7 @@ class DesignProblem(Family, Problem):
         made.units = problem.units
         made.cells = problem.cells
         made.stated_units = problem.stated_units
+        made.stated_rules = problem.stated_rules
         made.doubtful_types = problem.doubtful_types
         if made.mission_time == problem.mission_time:
             made.mission_time_text = problem.mission_time_text

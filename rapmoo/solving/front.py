@@ -82,11 +82,13 @@ class Front(Tabular):
         problem
             Its own evaluation judges them.
         X
-            A pymoo result, a matrix such as its `X`, or None for no design.
+            A pymoo result or population, a matrix such as its `X`, or None for no design.
         provenance
             What a solver has proven of them. By default, nothing.
         """
-        X = X.X if hasattr(X, "opt") else X
+        X = getattr(X, "opt", X)
+        if isinstance(X, np.ndarray) and hasattr(X, "get"):  # pymoo's Population is such an array
+            X = X.get("X")
         nothing = np.zeros((0, len(problem.variables)))
         X = nothing if X is None or len(X) == 0 else problem.repair(X)
         figures = problem.tabulate(X)

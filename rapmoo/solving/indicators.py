@@ -95,7 +95,7 @@ def indicators(found: Any, reference: Front | ArrayLike) -> Indicators:
     if isinstance(found, Front):
         return yardstick.measure(found)
     population = getattr(found, "opt", found)
-    if population is None:
+    if population is None or (hasattr(population, "get") and len(population) == 0):
         return yardstick.measure([])
     if hasattr(population, "get"):
         F = population.get("F")[population.get("CV")[:, 0] <= 0]

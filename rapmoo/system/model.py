@@ -61,6 +61,8 @@ class Model(ABC):
     mission_time_text: str | None = None
     #: The units that its table says are installed, by subsystem and then by type.
     stated_units: Mapping[str, Mapping[str, int]] = {}
+    #: By subsystem and type, (a, b) where a N + b units are installed, and a demand decides N.
+    stated_rules: Mapping[tuple[str, str], tuple[int, int]] = {}
     #: By subsystem and type: the warning for a design that uses a row which its table hides.
     doubtful_types: Mapping[tuple[str, str], str] = {}
 

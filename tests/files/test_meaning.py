@@ -397,7 +397,9 @@ def test_a_subsystem_that_a_quantity_of_0_removes_gets_a_warning(sheet, rows):
     assert sheet(text, rows=rows, limits={"cost": 9}, skip_rows=[2]).warnings() == []
 
 
-@pytest.mark.parametrize("span", ["1 year", "per year", "8760 h", "12 Monate"])
+@pytest.mark.parametrize(
+    "span", ["1 year", "per year", "t=8760 h", "12 Monate", "annual", "one-year"]
+)
 def test_a_reliability_for_another_time_than_the_missions_gets_a_warning(sheet, span):
     text = f"Subsystem,Reliability ({span}),MTBF (h),Cost\nPump,0.9,,12\nValve,,90000,3\n"
     (warning,) = sheet(text, mission_time="10y", limits={"cost": 30}).warnings()
@@ -436,3 +438,31 @@ def test_a_key_of_a_problem_file_that_resembles_a_field_gets_a_warning(tmp_path,
     (warning,) = get_problem(path, limits={"price": 9}).warnings()
     assert f"If it means {field}" in warning
     assert get_problem(path, limits={key: 9}).warnings() == []
+
+
+@pytest.mark.parametrize(("redundancy", "units"), [("N", 2), ("N+1", 3), ("2N", 4), ("3+1", 4)])
+def test_against_a_demand_n_is_the_units_that_carry_it(sheet, redundancy, units):
+    text = f"Subsystem,MTBF (h),MTTR (h),Capacity,Redundancy\nChiller,990,10,500,{redundancy}\n"
+    found = standing(sheet(text, mission_time=None, settings={"demand": 1000}))
+    assert found.unavailability == pytest.approx(0.01**units + units * 0.99 * 0.01 ** (units - 1))
+
+
+def test_a_rows_dormant_factor_outweighs_the_default_while_it_is_off(tmp_path):
+    (path := tmp_path / "p.toml").write_text(
+        "mission_time = 1000\n"
+        "components = [\n"
+        '  { subsystem = "a", rate = 1e-4, duty_cycle = 0.2, dormant_factor = 0.1 },\n'
+        '  { subsystem = "b", rate = 1e-4, duty_cycle = 0.2 },\n'
+        "]\n"
+        "[defaults]\ndormant_factor = 0.9\n"
+    )
+    found = standing(get_problem(path))
+    assert found.reliability == pytest.approx(exp(-0.1 * (0.28 + 0.92)))
+    assert "[defaults]" not in " ".join(found.warnings)
+
+
+def test_spares_in_a_row_of_a_problem_file_get_a_warning(tmp_path):
+    (path := tmp_path / "p.toml").write_text(
+        'components = [{ subsystem = "p", reliability = 0.9, spares = 1 }]'
+    )
+    assert '"spares" in components is only added up' in " ".join(get_problem(path).warnings())

@@ -1,10 +1,10 @@
 """Costs in several columns, which a model adds up."""
 
+import openpyxl
 import pytest
 
 from rapmoo import get_problem, solve
-from rapmoo.errors import InputError
-from rapmoo.files.tables.units import money_in
+from rapmoo.files.tables.currencies import money_in
 
 LIFE_CYCLE = {"life_cycle.horizon": "10y", "life_cycle.downtime_cost": 0}
 # One pump is repaired once in each 8,024 hours.
@@ -28,7 +28,11 @@ def plant(sheet):
         ("Cost ($M)", "Repair cost (1000 USD)", "12,500", 0.5),
         ("Cost (k€)", "Repair cost", "12,€500", 0.5),
         ("Cost (k€)", "Repair cost (EUR per repair)", "12,500", 0.5),
-        ("Cost (k€)", "Repair cost", "12,0.5", 0.5),
+        ("Cost (kUS$)", "Repair cost (2024 USD)", "12,500", 0.5),
+        ("Cost (SEK)", "Repair cost (kr)", "12,500", 500),
+        ("Cost (Euro)", "Repair cost (EUR)", "12,500", 500),
+        ("Cost,Currency", "Repair cost (EUR)", "12,kEUR,500", 0.5),
+        ("Cost,Currency", "Repair cost,Repair currency", "12,k€,500,€", 0.5),
         ("Cost (EUR)", "Repair cost (€)", "12,500", 500),
         ("Cost", "Repair cost (EUR)", "12,500", 500),
     ],
@@ -44,24 +48,44 @@ def test_a_repair_is_costed_in_the_unit_of_the_price(plant, price, repair, cells
     ("price", "repair", "message"),
     [
         ("Cost (EUR)", "Repair cost (USD)", "one currency"),
-        ("Cost (CAD)", "Repair cost (USD)", "one currency"),
-        ("Cost (EUR)", "Repair cost (EUR/h)", "that of one repair"),
-    ],
-)
-def test_costs_that_cannot_be_added_are_refused(plant, price, repair, message):
-    with pytest.raises(InputError, match=message):
-        plant(price, repair)
-
-
-@pytest.mark.parametrize(
-    ("price", "repair", "message"),
-    [
-        ("Cost (EUR)", "Repair cost (points)", "added as they stand"),
+        ("Cost (CAD)", "Repair cost (US$)", "one currency"),
+        ("Cost (EUR)", "Repair cost (points)", "one currency"),
+        ("Cost (EUR)", "Repair cost (EUR/h)", "cost of one repair"),
+        ("Cost (kEUR)", "Repair cost", "is taken to be in kEUR"),
         ("Cost", "Repair cost (kEUR)", "is taken to be in kEUR"),
     ],
 )
 def test_costs_in_doubtful_units_get_a_warning(plant, price, repair, message):
     assert message in " ".join(plant(price, repair).warnings())
+
+
+def test_a_sign_that_is_at_odds_with_the_header_gets_a_warning(plant):
+    (warning,) = plant("Cost (kEUR)", "Repair cost (kEUR)", "12,€500").warnings()
+    assert warning.startswith('"€500" in row 2 is taken to be in kEUR')
+
+
+@pytest.mark.parametrize("shown", ['0 "k€"', '0 "kEUR"'])
+def test_thousands_in_a_cells_format_count(tmp_path, shown):
+    book = openpyxl.Workbook()
+    book.active.append(["Subsystem", "MTBF (h)", "MTTR (h)", "Cost", "Repair cost (EUR)"])
+    book.active.append(["Pump", 8000, 24, 12, 500])
+    book.active["D2"].number_format = shown
+    book.save(tmp_path / "plant.xlsx")
+    problem = get_problem(tmp_path / "plant.xlsx", settings=LIFE_CYCLE)
+    found = problem.assess(problem.as_it_stands())
+    assert found.figures["life_cycle_cost"] == pytest.approx(12 + 0.5 * REPAIRS)
+
+
+def test_a_price_that_a_formula_reads_gives_the_unit(sheet):
+    text = "Subsystem,MTBF (h),MTTR (h),Capex (kEUR),Repair cost (EUR)\nPump,8000,24,12,500\n"
+    problem = sheet(text, mission_time=None, settings=LIFE_CYCLE, uses={"cost": "capex * n"})
+    found = problem.assess(problem.as_it_stands())
+    assert found.figures["life_cycle_cost"] == pytest.approx(12 + 0.5 * REPAIRS)
+
+
+def test_a_cost_of_downtime_for_an_unknown_time_gets_a_warning(sheet):
+    text = "Subsystem,MTBF (h),Cost,Inspection cost,Downtime cost (EUR/shift)\nPump,50,100,5,80\n"
+    assert '"shift" is not known as a time' in " ".join(sheet(text, mission_time=200).warnings())
 
 
 def test_proof_tests_are_costed_in_the_unit_of_the_price(sheet):

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from rapmoo import get_problem
 from rapmoo.cli import main
 
 LOOP = (
@@ -47,3 +48,14 @@ def test_a_default_that_every_row_outweighs_gets_a_warning(tmp_path, run):
     )
     (warning,) = run(f"evaluate {path}").result["warnings"]
     assert warning.startswith("common_cause under [defaults] has no effect")
+
+
+def test_a_file_in_another_folder_finds_the_fault_tree(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plans").mkdir()
+    (tmp_path / "parts.csv").write_text("Subsystem,R,Cost\na,0.9,1\n")
+    (tmp_path / "t.dft").write_text(
+        'toplevel "T";\n"T" or "a" "b";\n"a" prob=0.1;\n"b" prob=0.2;\n'
+    )
+    assert main(["init", "parts.csv", "plans/p.toml", "--set", "fault_tree=t.dft"]) == 0
+    assert get_problem("plans/p.toml").structure.names == ("a", "b")

@@ -30,7 +30,8 @@ def test_a_result_that_beats_the_true_front_is_of_another_problem(res):
 
 
 def test_a_result_makes_the_front_of_its_x(res):
-    assert np.array_equal(Front.of(PROBLEM, res).X, Front.of(PROBLEM, res.X).X)
+    for given in (res, res.opt):
+        assert np.array_equal(Front.of(PROBLEM, given).X, Front.of(PROBLEM, res.X).X)
 
 
 def test_a_plot_says_how_to_make_a_front(res):

@@ -7,6 +7,7 @@ from rapmoo.files.tables.headers import HeaderReader
 
 # A key this like a field's name may be a slip.
 _SLIP = 0.86
+_COUNTS_OF_UNITS = frozenset(("units", "n", "active", "standby", "spare", "spares"))
 
 
 def doubt_keys(draft: Draft) -> None:
@@ -15,6 +16,12 @@ def doubt_keys(draft: Draft) -> None:
     keys = dict.fromkeys(key for record in draft.records for key in record.values)
     for key in keys:
         if key in draft.columns or key in draft.named:
+            continue
+        if key in _COUNTS_OF_UNITS:
+            draft.warnings.append(
+                f'"{key}" in components is only added up, as a resource. To say what is installed, '
+                'write installed = 2 or redundancy = "1+1 cold". If it is a resource, rename it.'
+            )
             continue
         alike = difflib.get_close_matches(key, draft.columns, n=1, cutoff=_SLIP)
         field = reader.read(key).field or next(iter(alike), None)

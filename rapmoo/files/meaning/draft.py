@@ -37,8 +37,10 @@ class Draft:
         By resource.
     settings
         Gives what the problem file and the caller set for a subsystem.
-    stated_units
-        The units that are installed, by subsystem and then by type.
+    overruling
+        Gives those of these settings that outweigh a row's own.
+    stated_units, stated_rules
+        As in `Model`.
     doubtful_types
         The warning for a design that uses one, by subsystem and type.
     """
@@ -51,10 +53,12 @@ class Draft:
     named: Collection[str]
     formulas: Mapping[str, Formula]
     settings: Callable[[str], Mapping[str, Any]]
+    overruling: Callable[[str], Mapping[str, Any]]
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
     stated_units: dict[str, dict[str, int]] = field(default_factory=dict)
+    stated_rules: dict[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
     doubtful_types: dict[tuple[str, str], str] = field(default_factory=dict)
 
     @cached_property

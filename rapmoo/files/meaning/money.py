@@ -2,58 +2,86 @@
 
 import re
 from decimal import Decimal
-from typing import NamedTuple
 
 from rapmoo.files.faults import column_flag
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.files.tables.column import TableColumn
+from rapmoo.files.tables.currencies import money_in
+from rapmoo.files.tables.numbers import read_number
 from rapmoo.files.tables.table import Table
-from rapmoo.files.tables.units import hours_in, in_english, money_in, same_currency
+from rapmoo.files.tables.units import hours_in, in_english
 
 # The one cost that is of a unit of time. The others are of one event.
 _OF_TIME = "downtime_cost"
-
-
-class _Unit(NamedTuple):
-    """Of a cost: its `amount`, such as kEUR, and the `hours` that it is for, if it says."""
-
-    amount: str
-    hours: Decimal | None
 
 
 def in_one_money(draft: Draft, table: Table) -> None:
     """Convert the model's further costs to the unit of the price, or else to that of the first."""
     own = {column.name for column in (*draft.family.settings, *draft.family.columns)}
     further = [c for c in table.used if c.name.endswith("_cost") and c.name in own]
-    price = [column for column in table.used if column.name == "cost"]
-    stated = [column for column in (*price, *further) if _unit_of(column).amount]
-    for column in further:
-        factor = _per_unit_of_time(draft, table, column)
-        if column in stated[1:]:
-            factor *= _exchange(draft, table, column, stated[0])
-        elif price and price[0] not in stated and column in stated:
-            _doubt_bare_price(draft, column, price[0])
+    price = _price(draft, table)
+    costs = further if price is None else [price, *further]
+    base = next((column for column in costs if _amount(column)), None)
+    for column in costs:
+        _doubt_signs(draft, column)
+        factor = _per_unit_of_time(draft, table, column) if column in further else Decimal(1)
+        if base is not None and column is not base:
+            factor *= _exchange(draft, column, base)
         for record in draft.records:
             value = record.values.get(column.name)
             if factor != 1 and isinstance(value, float):
                 record.values[column.name] = float(Decimal(repr(value)) * factor)
 
 
-def _unit_of(column: TableColumn) -> _Unit:
-    is_typed = any(isinstance(cell, str) for cell in column.cells.values())
-    if not (column.header.unit or column.units or is_typed):
-        return _Unit("", None)  # a currency in the format is often only the spreadsheet's default
-    amount, *per = re.split(r"/|\bper\b", in_english(column.unit), maxsplit=1)
-    return _Unit(amount.strip(), hours_in(per[0].strip()) if per else None)
+def _price(draft: Draft, table: Table) -> TableColumn | None:
+    """The column of costs, or else one of money from which a formula makes them."""
+    formula = draft.formulas.get("cost")
+    read = () if formula is None else formula.names
+    sources = (c for c in table.used if c.name in read and money_in(_amount(c)))
+    return table.column("cost") or next(sources, None)
+
+
+def _halves(column: TableColumn) -> list[str]:
+    """Of a unit such as kEUR per day."""
+    return [half.strip() for half in re.split(r"/|\bper\b", in_english(column.unit), maxsplit=1)]
+
+
+def _amount(column: TableColumn) -> str:
+    return _halves(column)[0]
+
+
+def _doubt_signs(draft: Draft, column: TableColumn) -> None:
+    """Under kEUR, €500 may be 500 euros, or 500,000 in a format that shows the sign."""
+    money = money_in(_amount(column))
+    if money is None or money.multiple == 1 or column.header.is_chosen:
+        return
+    for row, cell in column.cells.items():
+        reading = read_number(cell) if isinstance(cell, str) else None
+        shown = None if reading is None else money_in(reading.unit)
+        if shown is not None and shown.multiple != money.multiple:
+            draft.warnings.append(
+                f'"{cell.strip()}" in row {row} is taken to be in {_amount(column)}, as '
+                f'"{column.header.text}" says. {_settling(column, _amount(column))}'
+            )
+            return
 
 
 def _per_unit_of_time(draft: Draft, table: Table, column: TableColumn) -> Decimal:
-    hours = _unit_of(column).hours
-    if hours is not None and column.name != _OF_TIME:
+    _, *per = _halves(column)
+    if not per:
+        return Decimal(1)
+    hours = hours_in(per[0])
+    header = column.header.text
+    if column.name != _OF_TIME and hours is not None:
         event = column.name.removesuffix("_cost").replace("_", " ")
-        draft.faults.add(
-            f'{table.grid.place}: "{column.header.text}" is a cost for a length of time, but '
-            f"{column.name} is that of one {event}. Give that instead."
+        draft.warnings.append(
+            f'"{header}" is for a length of time, but is taken as the cost of one {event}. Give '
+            f"that instead, or add {column_flag(header, 'ignore')}."
+        )
+    elif column.name == _OF_TIME and hours is None:
+        draft.warnings.append(
+            f'"{header}" is taken as the cost of one unit of time, such as an hour, since '
+            f'"{per[0]}" is not known as a time. {_settling(column, f"{_amount(column)} per day")}'
         )
     elif hours not in (None, 1) and "time" in table.units:
         draft.remark(column.name, "converted to per hour")
@@ -61,38 +89,42 @@ def _per_unit_of_time(draft: Draft, table: Table, column: TableColumn) -> Decima
     return Decimal(1)
 
 
-def _exchange(draft: Draft, table: Table, column: TableColumn, base: TableColumn) -> Decimal:
+def _exchange(draft: Draft, column: TableColumn, base: TableColumn) -> Decimal:
     """How many of the base's unit make one of the column's."""
-    unit = _unit_of(column).amount
-    into = _unit_of(base).amount
-    if unit == into:
-        return Decimal(1)
+    unit = _amount(column)
+    into = _amount(base)
     own = money_in(unit)
     common = money_in(into)
-    both = f'"{column.header.text}" is in {unit}, and "{base.header.text}" is in {into}'
-    if own is None or common is None:
-        draft.warnings.append(f"{both}. They are added as they stand. {_remedy(column, into)}")
-    elif not same_currency(own.currency, common.currency):
-        draft.faults.add(f"{table.grid.place}: {both}. Give both in one currency.")
-    elif own.multiple != common.multiple:
-        draft.remark(column.name, f"converted to {into}")
-        column.unit = column.unit.replace(unit, into)
-        return own.multiple / common.multiple
-    return Decimal(1)
-
-
-def _doubt_bare_price(draft: Draft, column: TableColumn, price: TableColumn) -> None:
-    """A price with no unit is seldom in thousands."""
-    unit = _unit_of(column).amount
-    money = money_in(unit)
-    if money is not None and money.multiple != 1:
-        header = price.header.text
+    if common is not None and common.multiple != 1 and _is_bare(column):
         draft.warnings.append(
-            f'"{header}" has no unit, and is taken to be in {unit}, as "{column.header.text}" is. '
-            f"Say which it has, as in {column_flag(header, f'cost ({money.currency})')}."
+            f'"{column.header.text}" states no unit, and is taken to be in {into}, as '
+            f'"{base.header.text}" is. {_settling(column, common.currency)}'
         )
+        return Decimal(1)
+    if unit in ("", into):
+        return Decimal(1)
+    if own is None or common is None or not own.may_share_currency(common):
+        draft.warnings.append(
+            f'"{column.header.text}" is in {unit}, and "{base.header.text}" in {into}. They are '
+            f"added with no rate of exchange, so give both in one currency. "
+            f"{_settling(column, into)}"
+        )
+    if own is None or common is None or own.multiple == common.multiple:
+        return Decimal(1)
+    draft.remark(column.name, f"converted to {into}")
+    column.unit = column.unit.replace(unit, into)
+    return own.multiple / common.multiple
 
 
-def _remedy(column: TableColumn, into: str) -> str:
-    flag = column_flag(column.header.text, f"{column.name} ({into})")
-    return f"Give both in one unit or, if they are in one, add {flag}."
+def _is_bare(column: TableColumn) -> bool:
+    """Whether it has no unit, or only a plain currency in its format, which may be a default."""
+    is_typed = any(isinstance(cell, str) for cell in column.cells.values())
+    if column.header.unit or column.units or is_typed:
+        return not column.unit
+    money = money_in(column.unit)
+    return money is None or money.multiple == 1
+
+
+def _settling(column: TableColumn, unit: str) -> str:
+    flag = column_flag(column.header.text, f"{column.name} ({unit})")
+    return f"To say what its unit is, add a flag such as {flag}."

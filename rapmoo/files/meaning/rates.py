@@ -23,7 +23,7 @@ from rapmoo.system.fields import (
     RELIABILITY,
 )
 from rapmoo.system.settings import DORMANT_FACTOR
-from rapmoo.system.times import duration_of
+from rapmoo.system.times import Duration, duration_of
 
 # Two figures of one life agree if they differ by no more than rounding to two or three digits does.
 _AGREEMENT = 0.02
@@ -116,14 +116,25 @@ def doubt_dated_reliabilities(draft: Draft, mission_time: float | None) -> None:
     # If every row has one, the model warns that the mission time has no effect.
     if column is None or mission_time is None or len(fixed) in (0, len(draft.records)):
         return
-    span = re.sub("^(at|for|over|per) ", "", in_english(column.header.unit).lower())
-    stated = duration_of(span) or duration_of(f"1 {span}")
-    if stated is not None and not math.isclose(stated.hours, mission_time):
+    stated = _time_in(column.header.text)
+    if stated is None or math.isclose(stated.hours, mission_time):
+        return
+    # Where no time has a unit, the mission time may be in the header's.
+    has_no_units = draft.table is not None and "time" not in draft.table.units
+    if not (has_no_units and math.isclose(float(stated.text.split()[0]), mission_time)):
         draft.warnings.append(
             f'"{column.header.text}" is for {stated.text}, but is taken as the reliability over '
             f"the whole mission in {rows_named(fixed)}. Give the mission's figure there, or a "
             "rate or an MTBF."
         )
+
+
+def _time_in(header: str) -> Duration | None:
+    """The first time that it names, as in "R(t=1,000 h)" or "Reliability (one year)"."""
+    text = re.sub(r"\b(annual|yearly)\b", "1 year", in_english(header).lower())
+    text = re.sub(r"\b(one|per)\b", "1", re.sub(r"(?<=\d),(?=\d{3})", "", text))
+    spans = re.findall(r"(\d+(?:\.\d+)?)[- ]?([a-z]+)", text)
+    return next(filter(None, (duration_of(" ".join(span)) for span in spans)), None)
 
 
 def _is_mtbf_of_line(record: Record) -> bool:
@@ -197,7 +208,8 @@ def _apply_duty(draft: Draft, record: Record) -> bool:
     life = life_of(record)
     if not isinstance(life, ShockLife):
         return duty == 1
-    settings = {**record.values, **draft.settings(subsystem_of(record))}
+    name = subsystem_of(record)
+    settings = {**draft.settings(name), **record.values, **draft.overruling(name)}
     if DORMANT_FACTOR.name in settings and isinstance(life, Erlang) and is_exponential(life):
         # The factor is of the rate while on, which is about to be averaged.
         with located(record.place):

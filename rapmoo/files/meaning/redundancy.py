@@ -137,6 +137,9 @@ def _count_units(draft: Draft, record: Record, notation: Notation | None, is_cou
             record.values[REQUIRED.name] = needed
         if units is None and not is_counted:
             units = notation.units(needed)
+            if notation.needed is None and _is_sized(draft, record):
+                rule = (notation.times, notation.more)
+                draft.stated_rules[subsystem_of(record), type_of(record)] = rule
     if units is not None:
         draft.stated_units.setdefault(subsystem_of(record), {})[type_of(record)] = units
     return needed

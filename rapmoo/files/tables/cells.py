@@ -16,6 +16,7 @@ from rapmoo.files.tables.column import (
     is_stored_number,
     likely_unit,
 )
+from rapmoo.files.tables.currencies import money_in
 from rapmoo.files.tables.numbers import MULTIPLES, is_currency, name_of, plain, read_number
 from rapmoo.files.tables.sheets import Grid
 from rapmoo.files.tables.units import (
@@ -249,7 +250,8 @@ class CellReader:
             if factor != 1:
                 self._column.remark = f"converted to {expected}"
             return number * factor
-        known = is_measure(unit) or (unit == "%" and self._column.meaning.kind != "amount")
+        is_share = unit == "%" and self._column.meaning.kind != "amount"
+        known = is_measure(unit) or is_share or money_in(unit) is not None
         if not (known and same_measure(unit, expected)):
             raise InputError(
                 f'"{unit}" is not the unit of this column. Use plain numbers in one unit.'

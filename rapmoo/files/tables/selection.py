@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from rapmoo.files.faults import Faults, Flags, column_flag
 from rapmoo.files.tables.column import TableColumn, is_number, likely_unit
+from rapmoo.files.tables.currencies import money_in
 from rapmoo.files.tables.headers import NAMES, Header, snake_case
-from rapmoo.files.tables.numbers import is_currency, name_of, plain
+from rapmoo.files.tables.numbers import name_of, plain
 from rapmoo.files.tables.outline import Outline
 from rapmoo.files.tables.units import is_unit
 from rapmoo.files.tables.words import key_of
@@ -176,14 +177,18 @@ def _adopt_formats(column: TableColumn, marks: Marks) -> None:
         return
     numbers = [row for row, cell in column.cells.items() if not isinstance(cell, str)]
     styles = {row: marks.styles.get((row, column.index)) for row in numbers}
-    shown = {row: style.label for row, style in styles.items() if style and is_unit(style.label)}
+    shown = {row: style.label for row, style in styles.items() if style and _is_unit(style.label)}
     units = set(shown.values())
-    if len(units) == 1 and is_currency(min(units)):  # often only the spreadsheet's default
+    if len(units) == 1 and money_in(min(units)):  # a header outweighs what may be a default
         column.unit = min(units)
     elif len(units) == 1 and not column.is_timed and not column.header.unit:
         column.units = dict.fromkeys(column.cells, min(units))
     else:
         column.units = shown
+
+
+def _is_unit(text: str) -> bool:
+    return is_unit(text) or money_in(text) is not None
 
 
 def _attach_units(columns: list[TableColumn], request: Request) -> list[TableColumn]:
@@ -194,14 +199,17 @@ def _attach_units(columns: list[TableColumn], request: Request) -> list[TableCol
         if words is None or column.header.is_chosen or column.name in request.verbatim:
             continue
         units = {number: plain(str(cell)) for number, cell in column.cells.items()}
-        if not any(map(is_unit, units.values())):
+        if not any(map(_is_unit, units.values())):
             continue
         owners = []
         if words["owner"]:
-            owners += [c for c in columns if key_of(c.header.name).endswith(words["owner"])]
+            others = {c: key_of(c.header.name) for c in columns if c is not column}
+            owners += [c for c, key in others.items() if key.endswith(words["owner"])]
+            if others[left].startswith(words["owner"]):
+                owners.append(left)
         if words["word"] == "currency":
             owners += [c for c in columns if c.meaning.money]
-        owner = owners[0] if owners else left
+        owner = next((other for other in owners if not other.units), left)
         owner.units = units
         of_units.append(column)
     return of_units

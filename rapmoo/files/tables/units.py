@@ -3,7 +3,6 @@
 import re
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
 
 from rapmoo.files.tables.numbers import is_currency, plain
 from rapmoo.files.tables.words import key_of, unit_words
@@ -34,25 +33,12 @@ _CURRENCY_SIGNS = {
     "gbp": "£",
     "inr": "₹",
 }
-# What may stand before or after a currency. A T is for thousands, as in German.
-_MULTIPLES_OF_MONEY = {
-    **dict.fromkeys(("k", "t", "thousand", "thousands", "1000", "1,000", "000", "'000", "千"), 3),
-    "万": 4,
-    **dict.fromkeys(("m", "mn", "million", "millions"), 6),
-}
 # Units of one kind, in that of the first. Case counts, as mW is not MW.
 _CONVERTIBLE = (
     {"kg": "1", "g": "1e-3", "mg": "1e-6", "t": "1e3", "lb": "0.45359237", "lbs": "0.45359237"},
     {"W": "1", "mW": "1e-3", "kW": "1e3", "MW": "1e6"},
     {"l": "1", "L": "1", "ml": "1e-3", "m^3": "1e3", "m3": "1e3", "cm^3": "1e-3", "cm3": "1e-3"},
 )
-
-
-class Money(NamedTuple):
-    """A unit that is a `multiple` of a `currency`."""
-
-    multiple: Decimal
-    currency: str
 
 
 @lru_cache(maxsize=1024)
@@ -88,25 +74,6 @@ def same_measure(first: str, second: str) -> bool:
     """Whether two units are one, as EUR and € are."""
     first, second = in_english(first).lower(), in_english(second).lower()
     return _CURRENCY_SIGNS.get(first, first) == _CURRENCY_SIGNS.get(second, second)
-
-
-def money_in(unit: str) -> Money | None:
-    """The parts of a unit such as `EUR`, `k€`, `$M` or `1000 USD`. None if it is no money."""
-    unit = in_english(re.sub("(?<=[千万])元", "¥", unit))
-    for word, power in _MULTIPLES_OF_MONEY.items():
-        parts = re.fullmatch(rf"{word} ?(?P<after>.+)|(?P<before>.+?) ?{word}", unit, re.IGNORECASE)
-        currency = "" if parts is None else parts["after"] or parts["before"]
-        # The letters of MX$ name a country.
-        if is_currency(currency) and (len(currency) == 1 or currency.isalpha()):
-            return Money(Decimal(1).scaleb(power), currency)
-    return Money(Decimal(1), unit) if is_currency(unit) else None
-
-
-def same_currency(first: str, second: str) -> bool:
-    """Whether two currencies are one. A sign such as $ fits each code that has it."""
-    if first.isalpha() and second.isalpha():
-        return first.lower() == second.lower()
-    return same_measure(first.replace("US$", "USD"), second.replace("US$", "USD"))
 
 
 @lru_cache(maxsize=1024)

@@ -23,7 +23,7 @@ from rapmoo.solving.menus import MenuSpace
 from rapmoo.solving.provable import SearchSpace
 from rapmoo.system.columns import Column
 from rapmoo.system.demand import CAPACITY, DEMAND, Demand, GivenDemand
-from rapmoo.system.design import Design
+from rapmoo.system.design import MAX_UNITS, Design
 from rapmoo.system.fields import DORMANT_RATE
 from rapmoo.system.model import in_series
 from rapmoo.system.parts import Subsystem
@@ -121,7 +121,9 @@ class CatalogueProblem(DesignProblem):
         for catalogue, (subsystem, component, stated) in standing:
             index = [own.type for own in catalogue.types].index(component.type)
             need = int(catalogue.duty.needs[index, 0])
-            rows.append(standing_row(subsystem, component, stated, need))
+            rule = self.stated_rules.get((subsystem.name, component.type))
+            units = stated if rule is None else min(rule[0] * need + rule[1], MAX_UNITS)
+            rows.append(standing_row(subsystem, component, units, need))
         return Design(rows)
 
     def _further_figures(self, design: Design, values: Mapping[str, float]) -> dict[str, float]:
