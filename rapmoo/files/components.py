@@ -2,7 +2,7 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
@@ -29,6 +29,12 @@ _OTHER_MEANINGS = {
     "alpha": ("weibull_scale", "failure_share"),
     "beta": ("weibull_shape", "common_cause"),
 }
+
+
+def misspelt_field(name: str, known: Iterable[str]) -> str | None:
+    """The known field for which this name is likely a slip, if there is one."""
+    alike = difflib.get_close_matches(name, known, n=1, cutoff=_SLIP)
+    return alike[0] if alike else None
 
 
 @dataclass
@@ -135,7 +141,7 @@ class Fields:
 
     def _check_resource(self, record: Record, name: str, known: Sequence[str]) -> None:
         is_named = name in self._limited or name in self._formulas
-        is_slip = not is_named and difflib.get_close_matches(name, known, cutoff=_SLIP)
+        is_slip = not is_named and misspelt_field(name, known) is not None
         if name in _OTHER_MEANINGS:
             reason = _not_of_an_rrap(name, record.headers.get(name))
         elif is_slip or isinstance(record.values[name], str):

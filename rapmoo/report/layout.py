@@ -208,10 +208,11 @@ def _network(network: Network, parts: list[Drawing]) -> Drawing:
 
     drawing = Drawing(right - left, top=points[:, 1].max(), bottom=points[:, 1].min())
     terminals = network.sinks if network.other_sinks else ()
+    named = (network.source, *terminals) if terminals else ()
     for node, (x, y) in zip(nodes, points, strict=True):
         if (node,) not in network.ends:  # else its own box stands there
-            is_named = node in terminals or (bool(terminals) and node == network.source)
-            drawing.joints.append(Joint(x, y, "", node in terminals, node if is_named else ""))
+            name = node if node in named else ""
+            drawing.joints.append(Joint(x, y, is_terminal=node in terminals, name=name))
     drawing.wire((0, 0), points[_SOURCE])
     drawing.wire(points[_SINK], (drawing.width, 0))
     for index, (part, link) in enumerate(zip(parts, points[ends], strict=True)):

@@ -1,12 +1,9 @@
 """Keys of a problem file's own rows that are added up as resources, and seem to mean more."""
 
-import difflib
-
+from rapmoo.files.components import misspelt_field
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.files.tables.headers import HeaderReader
 
-# A key this like a field's name may be a slip.
-_SLIP = 0.86
 _COUNTS_OF_UNITS = frozenset(("units", "n", "active", "standby", "spare", "spares"))
 
 
@@ -23,8 +20,7 @@ def doubt_keys(draft: Draft) -> None:
                 'write installed = 2 or redundancy = "1+1 cold". If it is a resource, rename it.'
             )
             continue
-        alike = difflib.get_close_matches(key, draft.columns, n=1, cutoff=_SLIP)
-        field = reader.read(key).field or next(iter(alike), None)
+        field = reader.read(key).field or misspelt_field(key, draft.columns)
         if field is not None and draft.columns[field].kind != "amount":
             draft.warnings.append(
                 f'"{key}" in components is only added up, as a resource. If it means {field}, '

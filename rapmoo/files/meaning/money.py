@@ -27,10 +27,15 @@ def in_one_money(draft: Draft, table: Table) -> None:
         factor = _per_unit_of_time(draft, table, column) if column in further else Decimal(1)
         if base is not None and column is not base:
             factor *= _exchange(draft, column, base)
-        for record in draft.records:
-            value = record.values.get(column.name)
-            if factor != 1 and isinstance(value, float):
-                record.values[column.name] = float(Decimal(repr(value)) * factor)
+        if factor != 1:
+            _multiply(draft, column.name, factor)
+
+
+def _multiply(draft: Draft, field: str, factor: Decimal) -> None:
+    for record in draft.records:
+        value = record.values.get(field)
+        if isinstance(value, float):
+            record.values[field] = float(Decimal(repr(value)) * factor)
 
 
 def _price(draft: Draft, table: Table) -> TableColumn | None:

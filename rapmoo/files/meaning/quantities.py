@@ -121,9 +121,9 @@ def sign_of_parts(draft: Draft) -> str | None:
 
 
 def _doubt_alternatives(draft: Draft) -> None:
-    sign = sign_of_parts(draft)
-    if sign is None and draft.table is None:
+    if draft.table is None:
         return
+    sign = sign_of_parts(draft)
     if sign is None:
         draft.notes.append(
             "One row of each subsystem is chosen. If all its rows are needed, add --rows parts."

@@ -221,18 +221,9 @@ class CellReader:
             return number
         is_rate = column.meaning.kind == "rate"
         factor = per_hour(unit) if is_rate else hours_in(unit)
-        if factor is None and not is_rate and per_hour(_FREQUENCY.sub("", unit)) is not None:
-            message = (
-                f'the unit "{unit}" is that of a frequency, but {column.name} is a length of time. '
-                "Give the time between events: 4 years for 0.25 a year."
-            )
-            raise InputError(message) if own_unit else Refusal(message)
         if factor is None:
-            known = (
-                "FIT, per hour, per million hours or per year" if is_rate else "h, days or years"
-            )
-            message = f'the unit "{unit.strip()}" is not known. Use {known}, or give none.'
-            raise InputError(message) if own_unit else Refusal(message, likely_unit(column))
+            refusal = _unusable_unit(column, unit)
+            raise InputError(str(refusal)) if own_unit else refusal
         column.unit = "per hour" if is_rate else "h"
         if factor != 1:
             column.remark = f"{unit}, converted to {'per hour' if is_rate else 'hours'}"
@@ -257,6 +248,19 @@ class CellReader:
                 f'"{unit}" is not the unit of this column. Use plain numbers in one unit.'
             )
         return number
+
+
+def _unusable_unit(column: TableColumn, unit: str) -> Refusal:
+    """Of a time or a rate. No flag is offered that would read a frequency as a time."""
+    is_rate = column.meaning.kind == "rate"
+    if not is_rate and per_hour(_FREQUENCY.sub("", unit)) is not None:
+        return Refusal(
+            f'the unit "{unit}" is that of a frequency, but {column.name} is a length of time. '
+            "Give the time between events: 4 years for 0.25 a year."
+        )
+    known = "FIT, per hour, per million hours or per year" if is_rate else "h, days or years"
+    message = f'the unit "{unit.strip()}" is not known. Use {known}, or give none.'
+    return Refusal(message, likely_unit(column))
 
 
 def _items(text: str, column: Column) -> Sequence[str]:

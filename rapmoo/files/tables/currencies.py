@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from rapmoo.files.tables.numbers import is_currency
@@ -45,6 +46,7 @@ class Money(NamedTuple):
         return not _codes(self.currency).isdisjoint(_codes(other.currency))
 
 
+@lru_cache(maxsize=1024)
 def money_in(unit: str) -> Money | None:
     """The parts of a unit, or None if it is not one of money."""
     unit = _YEAR.sub("", in_english(re.sub("(?<=[千万])元", "¥", unit))).strip(" ,")

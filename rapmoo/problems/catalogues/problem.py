@@ -121,8 +121,10 @@ class CatalogueProblem(DesignProblem):
         for catalogue, (subsystem, component, stated) in standing:
             index = [own.type for own in catalogue.types].index(component.type)
             need = int(catalogue.duty.needs[index, 0])
-            rule = self.stated_rules.get((subsystem.name, component.type))
-            units = stated if rule is None else min(rule[0] * need + rule[1], MAX_UNITS)
+            units = stated
+            if rule := self.stated_rules.get((subsystem.name, component.type)):
+                times, more = rule
+                units = min(times * need + more, MAX_UNITS)
             rows.append(standing_row(subsystem, component, units, need))
         return Design(rows)
 
