@@ -12,6 +12,7 @@ from pymoo.core.repair import Repair
 
 from rapmoo.algorithms.batch import Batch, outputs_of
 from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.hooks import HOOKS, hook, problem_check, uses_other_names
 from rapmoo.algorithms.keywords import OPERATORS, check_keywords, parameters_of
 from rapmoo.algorithms.progress import (
     DEFAULT_TERMINATION,
@@ -20,7 +21,7 @@ from rapmoo.algorithms.progress import (
     mend_count,
     share_spent,
 )
-from rapmoo.algorithms.steering import check_repair, check_sampling, repaired, sampled
+from rapmoo.algorithms.steering import KINDS, check_repair, check_sampling, repaired, sampled
 from rapmoo.algorithms.suitability import check_one_objective
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
@@ -28,8 +29,11 @@ from rapmoo.errors import InputError
 _VALUES = ["F", "G", "H"]
 # Filtering a front is quicker for many rows at once, so this many may wait beyond its own size.
 _MOST_UNFILTERED = 5000
-# Each hook that a subclass must write, and the other name under which it may write it.
-_REQUIRED_HOOKS = {"propose_first": "_first", "propose": "_propose", "accept": "_accept"}
+_REQUIRED_HOOKS = ("propose_first", "propose", "accept")
+# The methods of pymoo's own path, which a run on arrays does not go through.
+_PYMOO_HOOKS = frozenset(
+    ["infill", "advance", "_infill", "_advance", "_initialize_infill", "_initialize_advance"]
+)
 
 
 class ArrayAlgorithm(Algorithm, ABC):
@@ -39,8 +43,9 @@ class ArrayAlgorithm(Algorithm, ABC):
     `check_problem`. They can use `problem`, `box`, `random_state` and `progress_made`.
 
     pymoo's `Population` objects cost thirty times what evaluating a design does, so `pop`, `off`
-    and `opt` are built only when something asks for them. With an `archive` or a custom
-    evaluator, and through ask and tell, a run takes pymoo's own path to the same result.
+    and `opt` are built only when something asks for them. With an `archive`, a custom
+    evaluator or one of pymoo's hooks such as `_infill` overridden, and through ask and tell, a run
+    takes pymoo's own path to the same result.
 
     `opt` is the best feasible design ever evaluated, or with several objectives all the
     non-dominated ones. A limit on evaluations is met exactly.
@@ -65,6 +70,8 @@ class ArrayAlgorithm(Algorithm, ABC):
     is_initialized: bool
     sampling: Any = None
     repair: Repair | None = None
+    _given_operators: tuple[str, ...] = ()
+    _has_pymoo_hooks = False
     _mid_generation = False
     _unfiltered_rows = 0
 
@@ -77,12 +84,14 @@ class ArrayAlgorithm(Algorithm, ABC):
         check_keywords(kwargs, [*parameters_of(type(self).__init__), *OPERATORS])
         if sampling is not None:
             self.sampling = check_sampling(sampling)
+            self._given_operators += ("sampling",)
         if repair is not None:
             self.repair = check_repair(repair)
-        self._clear()
+            self._given_operators += ("repair",)
+        self._clear_run_state()
         super().__init__(**({"output": ProgressOutput()} | kwargs))
 
-    def _clear(self) -> None:
+    def _clear_run_state(self) -> None:
         """Set the state of a run that has not begun."""
         self._views: dict[str, Any] = {}
         self._best: Batch | None = None
@@ -105,7 +114,7 @@ class ArrayAlgorithm(Algorithm, ABC):
 
     def accept_first(self, batch: Batch) -> bool:
         """Take the first rows, evaluated. By default they go to `accept`, like any others."""
-        return self.accept(batch)
+        return hook(self, "accept")(batch)
 
     def propose(self) -> FloatArray:
         """The next rows to evaluate, as [design, variable]. They need not be rounded."""
@@ -117,24 +126,30 @@ class ArrayAlgorithm(Algorithm, ABC):
 
     # A subclass may also override the hooks under these names, so a run calls them through these.
 
+    def _check(self, problem: Problem) -> None:
+        hook(self, "check_problem")(problem)
+
     def _first(self) -> FloatArray:
-        return self.propose_first()
+        return hook(self, "propose_first")()
 
     def _begin(self, batch: Batch) -> bool:
-        return self.accept_first(batch)
+        return hook(self, "accept_first")(batch)
 
     def _propose(self) -> FloatArray:
-        return self.propose()
+        return hook(self, "propose")()
 
     def _accept(self, batch: Batch) -> bool:
-        return self.accept(batch)
+        return hook(self, "accept")(batch)
 
     # A run on arrays.
 
     def setup(self, problem: Problem, **kwargs: Any) -> "ArrayAlgorithm":
         """Prepare a run on the problem. The keywords are those of pymoo's `minimize`."""
         check_keywords(kwargs, ["progress"])
-        self.check_problem(problem)
+        problem_check(self)(problem)
+        self._has_pymoo_hooks = any(
+            getattr(type(self), name) is not getattr(ArrayAlgorithm, name) for name in _PYMOO_HOOKS
+        )
         self.box = Box(problem)
         kwargs.setdefault("verbose", self.verbose)
         if kwargs.get("termination") is None:
@@ -153,7 +168,7 @@ class ArrayAlgorithm(Algorithm, ABC):
             return
         if not self.is_initialized:
             self._initialize()
-        self._tell(self._evaluated(self._ask()))
+        self._tell(self.__evaluated(self._ask()))
         self.is_initialized = True
         if not self._mid_generation:
             self._post_advance()
@@ -165,6 +180,8 @@ class ArrayAlgorithm(Algorithm, ABC):
         evaluator = self.evaluator
         return (
             self.problem is None
+            or self._has_pymoo_hooks
+            or not vars(self).keys().isdisjoint(_PYMOO_HOOKS)
             or self.archive is not None
             or type(evaluator) is not Evaluator
             or bool(evaluator.callback)
@@ -173,17 +190,18 @@ class ArrayAlgorithm(Algorithm, ABC):
 
     def _ask(self) -> FloatArray:
         """The next rows, as many of them as the budget allows."""
-        X = self._propose() if self._begun else self._started(self._first())
-        X = self._repaired(X)
+        X = self._propose() if self._begun else self._with_warm_start(self._first())
+        X = self._through_repair(X)
         left = max(evaluations_left(self), 1)
         self._cut_short = len(X) > left
         return X[: int(left)] if self._cut_short else X
 
-    def _started(self, X: FloatArray) -> FloatArray:
+    def _with_warm_start(self, X: FloatArray) -> FloatArray:
         """The first rows, with those of `sampling` in place of as many."""
-        if self.sampling is None:
+        sampling = self._given_operator("sampling")
+        if sampling is None:
             return X
-        given = sampled(self.sampling, len(X), self, self.box)
+        given = sampled(sampling, len(X), self, self.box)
         if len(given) > len(X) and not self.takes_any_start:
             raise InputError(
                 f"sampling has {len(given)} designs, and {type(self).__name__} starts from "
@@ -191,10 +209,18 @@ class ArrayAlgorithm(Algorithm, ABC):
             )
         return np.vstack([given, X[len(given) :]])
 
-    def _repaired(self, X: FloatArray) -> FloatArray:
-        return X if self.repair is None else repaired(self.repair, X, self, self.box)
+    def _through_repair(self, X: FloatArray) -> FloatArray:
+        repair = self._given_operator("repair")
+        return X if repair is None else repaired(repair, X, self, self.box)
 
-    def _evaluated(self, X: FloatArray) -> Batch:
+    def _given_operator(self, name: str) -> Any:
+        """The `sampling` or the `repair`, or None if a subclass has its own use for that name."""
+        operator = getattr(self, name)
+        if not isinstance(operator, KINDS[name]):
+            return None
+        return operator if name in self._given_operators or not uses_other_names(self) else None
+
+    def __evaluated(self, X: FloatArray) -> Batch:
         if not self.box.settles_itself:
             X = self.box.settle(X)
         rows = self.box.for_problem(X)
@@ -302,6 +328,7 @@ class ArrayAlgorithm(Algorithm, ABC):
 
 def _check_hooks(family: type) -> None:
     """As `abstractmethod` would, if it could take either of two names."""
-    for names in _REQUIRED_HOOKS.items():
+    for required in _REQUIRED_HOOKS:
+        names = (required, HOOKS[required][0])
         if all(getattr(family, name) is getattr(ArrayAlgorithm, name) for name in names):
-            raise TypeError(f"{family.__name__} must define the method {names[0]}.")
+            raise TypeError(f"{family.__name__} must define the method {required}.")

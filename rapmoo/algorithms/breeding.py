@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
 from rapmoo.algorithms.layout import Layout, layout_for
+from rapmoo.algorithms.steering import generator_in
 from rapmoo.algorithms.variation import from_first_parent, mutated, sample
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_number
@@ -24,7 +25,7 @@ class BudgetSampling(Sampling):
 
     def _do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> FloatArray:
         layout = layout_for(self, problem)
-        X = sample(layout, kwargs["random_state"], n_samples)
+        X = sample(layout, generator_in(kwargs), n_samples)
         X[:1] = layout.box.low
         X = layout.box.settle(X)
         mating = getattr(kwargs.get("algorithm"), "mating", None)
@@ -50,7 +51,7 @@ class SubsystemCrossover(Crossover):
         return np.where(from_first_parent(layout, random, X.shape[1]), X, X[::-1])
 
     def _do(self, problem: Problem, X: FloatArray, *args: Any, **kwargs: Any) -> FloatArray:
-        return self.cross(layout_for(self, problem), kwargs["random_state"], X)
+        return self.cross(layout_for(self, problem), generator_in(kwargs), X)
 
 
 class SubsystemMutation(Mutation):
@@ -71,4 +72,4 @@ class SubsystemMutation(Mutation):
 
     def _do(self, problem: Problem, X: FloatArray, *args: Any, **kwargs: Any) -> FloatArray:
         layout = layout_for(self, problem)
-        return layout.box.settle(self.mutate(layout, kwargs["random_state"], X.astype(float)))
+        return layout.box.settle(self.mutate(layout, generator_in(kwargs), X.astype(float)))

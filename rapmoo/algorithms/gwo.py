@@ -79,7 +79,7 @@ class GWO(ArrayAlgorithm):
         return wolves
 
     def accept_first(self, batch: Batch) -> bool:
-        if self.sampling is not None:
+        if self._given_operator("sampling") is not None:
             self._pack = Packs(batch.X[None])
         return super().accept_first(batch)
 

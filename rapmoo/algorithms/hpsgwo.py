@@ -84,7 +84,7 @@ class HPSGWO(Swarm):
     def _start_packs(self) -> FloatArray:
         """Give each hunter a random pack, led by the swarm's best. Returns the wolves as rows."""
         packs = len(self._hunters)
-        best = self._best_first()[:LEADERS]
+        best = self._members_by_rank()[:LEADERS]
         wolves = self.box.sample(self.random_state, packs * self.pack_size)
         self._packs = Packs(wolves.reshape(packs, self.pack_size, -1))
         self._packs.leaders = np.tile(self.personal[best], (packs, 1, 1))

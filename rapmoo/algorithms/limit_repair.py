@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
 from rapmoo.algorithms.layout import Layout, layout_for
+from rapmoo.algorithms.steering import generator_in
 from rapmoo.arrays import FloatArray
 
 _RIDGE = 1e-4  # per design, on scaled features: enough to fit more features than designs
@@ -35,7 +36,7 @@ class LimitRepair(Repair):
         rows = layout.box.settle(_as_floats(layout, X))
         fit = _fit_of(layout, getattr(kwargs.get("algorithm"), "pop", None))
         if fit is not None:
-            rows = _stepped_back(layout, kwargs["random_state"], fit, rows)
+            rows = _stepped_back(layout, generator_in(kwargs), fit, rows)
         return layout.box.as_dicts(rows) if isinstance(X[0], Mapping) else rows
 
 

@@ -16,6 +16,7 @@ from rapmoo.algorithms.batch import Batch, beyond, outputs_of
 from rapmoo.algorithms.breeding import BudgetSampling, SubsystemCrossover, SubsystemMutation
 from rapmoo.algorithms.layout import objectives
 from rapmoo.algorithms.operators import MixedCrossover, MixedMutation, MixedSampling
+from rapmoo.algorithms.steering import generator_in
 from rapmoo.arrays import FloatArray, IntArray
 
 # Both spread children more widely than pymoo's defaults, which rarely move a small whole number.
@@ -27,6 +28,7 @@ _NEIGHBOURS = 6
 # Niching spreads a population but hardly pushes it forward, so large tournaments do that.
 _RIVALS = 40
 _CORNER = 1.1  # in scaled objectives: just beyond the worst, so that the ends of a front can win
+_OWN_OPERATORS = ((SubsystemCrossover, SubsystemMutation), (MixedCrossover, MixedMutation))
 
 
 class NeighbourSelection(Selection):
@@ -59,7 +61,7 @@ class NeighbourSelection(Selection):
         self, problem: Problem, pop: Population, n_select: int, *args: Any, **kwargs: Any
     ) -> Any:
         members = Batch.of(pop.get("X"), outputs_of(pop, extras=False))
-        return self.pairs(members, n_select, kwargs["random_state"]).T
+        return self.pairs(members, n_select, generator_in(kwargs)).T
 
 
 def own_sampling(by_subsystems: bool) -> Sampling:
@@ -84,14 +86,23 @@ def own_mating(by_subsystems: bool, repair: Repair | None) -> Mating:
     )
 
 
+def is_plain(part: Any, *families: type) -> bool:
+    """Whether it is of one of these very classes, with no method replaced on the object."""
+    return type(part) in families and vars(part).keys().isdisjoint(("do", "_do"))
+
+
 def works_on_arrays(mating: Any) -> bool:
     """Whether it is as `own_mating` makes them, with no operator replaced by the user's."""
     return (
-        type(mating) is Mating
-        and type(mating.selection) is NeighbourSelection
-        and type(mating.eliminate_duplicates) is DefaultDuplicateElimination
-        and (type(mating.crossover), type(mating.mutation))
-        in ((SubsystemCrossover, SubsystemMutation), (MixedCrossover, MixedMutation))
+        is_plain(mating, Mating)
+        and is_plain(mating.selection, NeighbourSelection)
+        and is_plain(mating.eliminate_duplicates, DefaultDuplicateElimination)
+        and any(
+            is_plain(mating.crossover, crossover) and is_plain(mating.mutation, mutation)
+            for crossover, mutation in _OWN_OPERATORS
+        )
+        and mating.crossover.repair is None
+        and mating.mutation.repair is None
     )
 
 

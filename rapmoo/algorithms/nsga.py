@@ -1,23 +1,27 @@
 """pymoo's NSGA-III, set up for mixed variables, and run on arrays."""
 
+import copy
 import math
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga3 import NSGA3, ReferenceDirectionSurvival
+from pymoo.core.initialization import Initialization
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.util.ref_dirs import get_reference_directions
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch, beyond
+from rapmoo.algorithms.batch import Batch, beyond, outputs_of
 from rapmoo.algorithms.box import Box
 from rapmoo.algorithms.breeding import SubsystemCrossover
 from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.keywords import OPERATORS, check_keywords
-from rapmoo.algorithms.layout import layout_for
-from rapmoo.algorithms.mating import bred, own_mating, own_sampling, works_on_arrays
+from rapmoo.algorithms.layout import layout_for, objectives
+from rapmoo.algorithms.mating import bred, is_plain, own_mating, own_sampling, works_on_arrays
 from rapmoo.algorithms.operators import Settling
 from rapmoo.algorithms.progress import ProgressOutput
 from rapmoo.algorithms.steering import check_repair, check_sampling, repaired, sampled
@@ -95,9 +99,11 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
     """
 
     many_objectives = True
+    #: The last parents and children, until pymoo's survival has been run on them to mark them.
+    _unmarked: Batch | None = None
 
     def __init__(self, ref_dirs: FloatArray, **kwargs: Any) -> None:
-        self._clear()
+        self._clear_run_state()
         NSGA3.__init__(self, ref_dirs, **kwargs)
 
     def check_problem(self, problem: Problem) -> None:
@@ -113,6 +119,11 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
 
     def propose_first(self) -> FloatArray:
         self._space = self._space_of(self.problem)
+        if not is_plain(self.initialization, Initialization):
+            first = self.initialization.do(
+                self.problem, self.pop_size, algorithm=self, random_state=self.random_state
+            )
+            return self.box.from_problem(first.get("X"))
         X = sampled(self.initialization.sampling, self.pop_size, self, self.box)
         if len(X) < self.pop_size:
             own = own_sampling(is_design_problem(self.problem))
@@ -161,33 +172,81 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
         return self.box.from_problem(children.get("X"))
 
     def _mended(self, X: FloatArray, repair: Repair) -> FloatArray:
-        if type(repair) is not Settling:
+        if not is_plain(repair, Settling):
             X = repaired(repair, X, self, self.box)
         return self.box.settle(X)
 
-    def _repaired(self, X: FloatArray) -> FloatArray:
+    def _through_repair(self, X: FloatArray) -> FloatArray:
         """The rows were repaired as they were bred, before duplicates were dropped."""
         return X
 
     def _surviving(self, batch: Batch) -> Batch:
+        survival = self.__dict__["survival"]
         # The stock normalisation switches off every warning in the process.
         with warnings.catch_warnings():
-            if type(self.survival) is ReferenceDirectionSurvival:
-                return batch[survivors(self.survival, batch, self.pop_size, self.random_state)]
-            population = batch.population()
-            population.set("CV", beyond(batch.tolerance, batch.violation)[:, None])
-            rows = self.survival.do(
-                self.problem,
-                population,
-                n_survive=self.pop_size,
-                return_indices=True,
-                algorithm=self,
-                random_state=self.random_state,
-            )
-        return batch[rows]
+            if is_plain(survival, ReferenceDirectionSurvival) and survival.filter_infeasible:
+                self._kept_rows = survivors(survival, batch, self.pop_size, self.random_state)
+                self._unmarked = batch
+            else:
+                self._kept_rows = self._run_survival(survival, batch, self.random_state)
+                self._unmarked = None
+        return batch[self._kept_rows]
 
-    def _members(self) -> Batch:
-        return self._population
+    def _run_survival(self, survival: Any, batch: Batch, random: np.random.Generator) -> Any:
+        """The rows that it keeps when pymoo calls it. The individuals stay, with its marks."""
+        self._marked = batch.population()
+        self._marked.set("CV", beyond(batch.tolerance, batch.violation)[:, None])
+        rows = survival.do(
+            self.problem,
+            self._marked,
+            n_survive=self.pop_size,
+            return_indices=True,
+            algorithm=self,
+            random_state=random,
+        )
+        self._marked.set("CV", batch.violation[:, None])
+        return rows
+
+    def _mark(self) -> None:
+        """Set each `rank` and `niche`, and the survival's `opt`, without disturbing the run."""
+        batch = self._unmarked
+        if batch is not None:
+            self._unmarked = None
+            survival = self.__dict__["survival"]
+            twin = copy.copy(survival)
+            twin.norm = copy.deepcopy(survival.norm)
+            finite = replace(batch, out={**batch.out, "F": objectives(batch)})
+            with warnings.catch_warnings(), np.errstate(all="ignore"):
+                self._run_survival(twin, finite, np.random.default_rng(0))
+            self._marked.set("F", batch.out["F"].copy())
+            survival.opt = twin.opt
+
+    def _get_survival(self) -> Any:
+        self._mark()
+        return self.__dict__["survival"]
+
+    def _set_survival(self, survival: Any) -> None:
+        self._mark()
+        self.__dict__["survival"] = survival
+
+    def _get_pop(self) -> Population | None:
+        if not self._begun:
+            return super()._get_pop()
+        self._mark()
+        return self._marked[self._kept_rows]
+
+    def _set_pop(self, population: Population | None) -> None:
+        """As in pymoo, a callback may put other evaluated individuals in its place."""
+        if self._begun and population is not None:
+            self._mark()
+            X = population.get("X")
+            out = outputs_of(population) | ({"X": X} if "X" in self._population.out else {})
+            self._population = Batch.of(self.box.from_problem(X), out, self._population.tolerance)
+            self._marked = population
+            self._kept_rows = np.arange(len(population))
+
+    survival = property(_get_survival, _set_survival, doc="pymoo's, with its `opt` up to date.")
+    pop = property(_get_pop, _set_pop, doc="The current population, with ranks and niches.")
 
 
 def _unseen(X: FloatArray, seen: set[bytes]) -> FloatArray:

@@ -11,6 +11,7 @@ from pymoo.operators.crossover.sbx import SBX, cross_sbx
 from pymoo.operators.mutation.pm import PM, mut_pm
 
 from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.steering import generator_in
 from rapmoo.arrays import FloatArray
 
 _STEPS_PER_DESIGN = 0.5  # if every variable were a whole number
@@ -21,7 +22,7 @@ class MixedSampling(Sampling):
 
     def _do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> FloatArray:
         box = Box(problem)
-        X = box.sample(kwargs["random_state"], n_samples)
+        X = box.sample(generator_in(kwargs), n_samples)
         return X if isinstance(problem.xl, np.ndarray) else box.for_problem(X)
 
 
@@ -56,4 +57,4 @@ class MixedMutation(PM):
         return box.clip(moved + steps)
 
     def _do(self, problem: Problem, X: FloatArray, *args: Any, **kwargs: Any) -> FloatArray:
-        return self.mutate(Box(problem), kwargs["random_state"], X.astype(float))
+        return self.mutate(Box(problem), generator_in(kwargs), X.astype(float))

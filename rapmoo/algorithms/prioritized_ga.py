@@ -80,9 +80,9 @@ class PrioritizedGA(ArrayAlgorithm):
 
     def propose_first(self) -> FloatArray:
         candidates = self.box.sample(self.random_state, self.pop_size)
-        return self._start_followers(super()._started(candidates))
+        return self._start_followers(super()._with_warm_start(candidates))
 
-    def _started(self, X: FloatArray) -> FloatArray:
+    def _with_warm_start(self, X: FloatArray) -> FloatArray:
         """`sampling` gives the leader's candidates, and these rows are their followers'."""
         return X
 

@@ -79,7 +79,7 @@ class RedundancyGA(ArrayAlgorithm):
         return True
 
     def propose(self) -> FloatArray:
-        return self.problem.from_chromosomes(np.concatenate([*self._crossed(), self._mutated()]))
+        return self.problem.from_chromosomes(np.concatenate([*self.__crossed(), self.__mutated()]))
 
     def accept(self, batch: Batch) -> bool:
         merged = Batch.join([self._population, batch])
@@ -90,23 +90,23 @@ class RedundancyGA(ArrayAlgorithm):
         self._population = merged[order[: self.pop_size]]
         return True
 
-    def _crossed(self) -> tuple[IntArray, IntArray]:
+    def __crossed(self) -> tuple[IntArray, IntArray]:
         """The two children of each pair of parents."""
         pairs = int(np.ceil(self.crossover_rate * self.pop_size / 2))
         mothers, mothers_losses = self._parents(pairs)
         fathers, fathers_losses = self._parents(pairs)
         masks = [cross(mothers_losses, fathers_losses, self.random_state) for cross in CROSSOVERS]
-        swap = self._one_of(masks, self.crossover_odds)
+        swap = self.__one_of(masks, self.crossover_odds)
         return np.where(swap, fathers, mothers), np.where(swap, mothers, fathers)
 
-    def _mutated(self) -> IntArray:
+    def __mutated(self) -> IntArray:
         count = int(np.ceil(self.mutation_rate * self.pop_size))
         parents, losses = self._parents(count)
         masks = [mutate(losses, self.random_state) for mutate in MUTATIONS]
-        redraw = self._one_of(masks, self.mutation_odds)
+        redraw = self.__one_of(masks, self.mutation_odds)
         return np.where(redraw, self.problem.random_chromosomes(self.random_state, count), parents)
 
-    def _one_of(self, masks: list[BoolArray], odds: FloatArray) -> BoolArray:
+    def __one_of(self, masks: list[BoolArray], odds: FloatArray) -> BoolArray:
         """[chromosome, 1, subsystem]: for each, the mask of an operator drawn at these odds."""
         count = len(masks[0])
         operators = self.random_state.choice(len(masks), count, p=odds)

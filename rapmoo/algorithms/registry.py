@@ -11,6 +11,7 @@ from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.hooks import problem_check
 from rapmoo.algorithms.keywords import check_pymoo_keywords
 from rapmoo.algorithms.suitability import check_stock_suits
 from rapmoo.errors import InputError, check_choice
@@ -122,7 +123,7 @@ def check_suits(algorithm: Algorithm, problem: Problem) -> None:
         The problem that it is to run on.
     """
     if isinstance(algorithm, ArrayAlgorithm):
-        algorithm.check_problem(problem)
+        problem_check(algorithm)(problem)
         Box(problem)  # refuses variables with no bounds
     else:
         check_stock_suits(algorithm, problem)

@@ -1,5 +1,6 @@
 """A user's `sampling` and `repair`, which work on populations, applied to rows of floats."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from pymoo.core.sampling import Sampling
 from rapmoo.algorithms.box import Box
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located
+
+#: What a `sampling` and a `repair` can be.
+KINDS = {"sampling": (Sampling, np.ndarray, list, tuple, dict), "repair": (Repair,)}
 
 
 def check_sampling(sampling: Any) -> Any:
@@ -60,3 +64,9 @@ def repaired(repair: Repair, X: FloatArray, algorithm: Algorithm, box: Box) -> F
     )
     with located("repair"):
         return box.from_problem(population.get("X"))
+
+
+def generator_in(keywords: Mapping[str, Any]) -> np.random.Generator:
+    """The one that an operator was called with, or else its algorithm's, or else a new one."""
+    given = keywords.get("random_state") or getattr(keywords.get("algorithm"), "random_state", None)
+    return given or np.random.default_rng()

@@ -42,17 +42,17 @@ class Swarm(ArrayAlgorithm):
         self.personal = batch.X.copy()
         self.velocity = np.zeros_like(batch.X)
         self._keys = np.array(self._ranking(batch))  # [key, member], of the personal bests
-        self._tolerance = batch.tolerance
-        self.leader = self._best_first()[0]
+        self.__tolerance = batch.tolerance
+        self.leader = self._members_by_rank()[0]
         return True
 
     def _ranking(self, batch: Batch) -> tuple[FloatArray, FloatArray]:
         """Two keys, compared in order. By default every feasible row beats every other."""
         return batch.violation, batch.F[:, 0]
 
-    def _best_first(self) -> IntArray:
+    def _members_by_rank(self) -> IntArray:
         """The members, in the order of their best positions."""
-        return np.lexsort((self._keys[1], beyond(self._tolerance, self._keys[0])))
+        return np.lexsort((self._keys[1], beyond(self.__tolerance, self._keys[0])))
 
     def _remember(self, batch: Batch, members: slice = slice(None)) -> None:
         """Update the bests of these members from their evaluated rows."""
@@ -64,11 +64,11 @@ class Swarm(ArrayAlgorithm):
         better = new < old
         if second is not first:
             better |= (new == old) & (second < keys[1])
-        if np.count_nonzero(better) or batch.tolerance != self._tolerance:
+        if np.count_nonzero(better) or batch.tolerance != self.__tolerance:
             np.copyto(self.personal[members], batch.X, where=better[:, None])
             np.copyto(keys, (first, second), where=better)
-            self._tolerance = batch.tolerance
-            self.leader = self._best_first()[0]
+            self.__tolerance = batch.tolerance
+            self.leader = self._members_by_rank()[0]
 
     def _flown(self, inertia: float, cognitive: float, social: float) -> FloatArray:
         """New positions by PSO. Speed is limited, and a wall stops it."""

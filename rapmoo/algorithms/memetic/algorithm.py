@@ -68,44 +68,45 @@ class Memetic(ArrayAlgorithm):
     def propose_first(self) -> FloatArray:
         X = sample(self._layout, self.random_state, self.pop_size)
         # The design most likely to fit the limits, where `sampling` does not replace it first.
-        X[0 if self.sampling is None else -1] = self.box.low
+        X[0 if self._given_operator("sampling") is None else -1] = self.box.low
         return X
 
     def accept_first(self, batch: Batch) -> bool:
         if self.problem.n_obj == 1:
             self._single = SingleObjective(self._layout, batch.strict())
         else:
-            self._many = ManyObjectives(self._layout, batch.strict(), self.pop_size)
+            self.__many = ManyObjectives(self._layout, batch.strict(), self.pop_size)
         return True
 
     def propose(self) -> FloatArray:
         while True:
             if self._episode is None:
-                self._episode = self._next_episode()
+                self._episode = self.__next_episode()
             if self._episode.request is not None:
                 return self._episode.request.X
-            self._conclude(self._episode)  # it had nothing to evaluate
+            self._conclude()  # it had nothing to evaluate
 
     def accept(self, batch: Batch) -> bool:
         assert self._episode is not None
         self._episode.answer(batch.strict())
         if self._episode.request is not None:
             return False
-        self._conclude(self._episode)
+        self._conclude()
         return True
 
-    def _next_episode(self) -> Episode:
+    def __next_episode(self) -> Episode:
         if self._single is not None:
             return self._single.next_episode(self.random_state)
         front = self._optimum()
         assert front is not None
-        return self._many.next_episode(self.random_state, front)
+        return self.__many.next_episode(self.random_state, front)
 
-    def _conclude(self, episode: Episode) -> None:
+    def _conclude(self) -> None:
+        assert self._episode is not None
         if self._single is not None:
-            self._single.learn(episode.outcome)
+            self._single.learn(self._episode.outcome)
         else:
-            self._many.learn(episode.outcome)
+            self.__many.learn(self._episode.outcome)
         self._episode = None
 
     def _record(self, batch: Batch) -> None:

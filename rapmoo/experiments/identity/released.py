@@ -42,7 +42,7 @@ def algorithm_state(algorithm: Algorithm) -> dict[str, Any]:
     """The attributes of one of our algorithms, or of a subclass, before a run."""
     blank: Any = object.__new__(type(algorithm))
     family_of(algorithm).__init__(blank)  # type: ignore[misc]
-    working = {name for name in vars(blank) if name.startswith("_")}
+    working = {name for name in vars(blank) if name.startswith("_")} | {"_given_operators"}
     state: dict[str, Any] = {}
     for kind in type(algorithm).__mro__:
         if package_of(kind) == "rapmoo":
