@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
-from pymoo.core.termination import Termination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from rapmoo.algorithms.batch import Batch
 from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.errors import InputError
 from rapmoo.experiments.functions import Optimiser, SearchFunction
 from rapmoo.experiments.parallel import has_runner
+from rapmoo.experiments.randomness import seeding_stray_generators
 from rapmoo.experiments.wrappers import judged_problem, with_judged_problem
 from rapmoo.problems.base import DesignProblem
 
@@ -78,13 +79,14 @@ class Tally:
         """Run the algorithm, which must not have been set up, on a copy of the problem."""
         self._judged = judged_problem(problem)
         searched = with_judged_problem(problem, self._watch(self._judged))
-        with suppress(_Spent, _SpentInThread):
+        with seeding_stray_generators(seed), suppress(_Spent, _SpentInThread):
             if isinstance(algorithm, SearchFunction):
                 algorithm = algorithm(searched, self.budget, seed)
                 # A function that makes an algorithm may have the same parameters.
                 if self.count > 0 or not isinstance(algorithm, Algorithm):
                     return
-            algorithm.setup(searched, termination=_UntilSpent(self), seed=seed, verbose=False)
+            termination = _UntilSpent(self, algorithm)
+            algorithm.setup(searched, termination=termination, seed=seed, verbose=False)
             while algorithm.has_next():
                 algorithm.next()
 
@@ -224,16 +226,27 @@ def _outputs(problem: Problem, out: dict[str, Any], rows: int) -> dict[str, Floa
     return shaped
 
 
-class _UntilSpent(Termination):
-    """Also ends an algorithm that has stopped evaluating."""
+class _UntilSpent(MaximumFunctionCallTermination):
+    """Also ends an algorithm that has stopped evaluating.
 
-    def __init__(self, tally: Tally) -> None:
-        super().__init__()
+    An algorithm with a schedule reads its budget here: `n_max_evals`, or `n_max_gen`, which is the
+    generations that the budget will last at the present pace.
+    """
+
+    def __init__(self, tally: Tally, algorithm: Algorithm) -> None:
+        super().__init__(tally.budget)
+        sizes = (getattr(algorithm, name, None) for name in ("n_offsprings", "pop_size"))
+        pace = next((size for size in sizes if isinstance(size, int) and size > 0), 1)
+        self.n_max_gen = math.ceil(tally.budget / pace)
         self._tally = tally
         self._count = 0
         self._idle = 0
 
     def _update(self, algorithm: Algorithm) -> float:
-        self._idle = self._idle + 1 if self._tally.count == self._count else 0
+        pace = self._tally.count - self._count
         self._count = self._tally.count
+        self._idle = 0 if pace else self._idle + 1
+        if pace:
+            left = self._tally.budget - self._count
+            self.n_max_gen = (algorithm.n_gen or 0) + math.ceil(left / pace)
         return 1.0 if self._idle >= _IDLE_GENERATIONS else self._count / self._tally.budget
