@@ -15,8 +15,8 @@ from rapmoo.reliability.wiring import bottom_up
 from rapmoo.system.display import some_of
 
 _MISSION_TIME = ("system-mission-time", "mission-time")
-# Open-PSA gives units as remarks. These suggest a conversion that no one makes.
-_OTHER_UNITS = ("years", "years-1", "fit")
+# Open-PSA gives units as remarks. Any but these suggests a conversion that no one makes.
+_PLAIN_UNITS = (None, "hours", "hours-1", "bool", "int", "float", "demands")
 
 
 class _Operation(NamedTuple):
@@ -83,6 +83,7 @@ class Figures:
         self._values: dict[Definition, _Value] = {}
         self._meanings: dict[Definition, tuple[Element, Definition]] = {}
         self._deviates: dict[str, None] = {}
+        self._histograms: dict[str, None] = {}
         self._frozen: dict[str, None] = {}
         self._in_other_units: dict[str, None] = {}
 
@@ -110,6 +111,12 @@ class Figures:
                 f"The uncertain figures of {some_of(list(self._deviates))} are taken at their "
                 "means. The result is a point estimate."
             )
+        if self._histograms:
+            notes.append(
+                f"In the histograms of {some_of(list(self._histograms))}, a bin is read as an "
+                "upper bound and a weight. The format can also be read as giving the figure "
+                "second, with another mean. Check it, or give the mean as a <float>."
+            )
         if self._frozen:
             notes.append(
                 f"The probabilities of {some_of(list(self._frozen))} are those at the mission "
@@ -127,8 +134,11 @@ class Figures:
         body = _body(definition)
         self._values[definition] = self._value(body, definition)
         self._meanings[definition] = self._meaning(body, definition)
-        if definition.element.attributes.get("unit") in _OTHER_UNITS:
-            self._in_other_units[definition.name] = None
+        self._note_unit(definition.element, definition)
+
+    def _note_unit(self, element: Element, owner: Definition) -> None:
+        if element.attributes.get("unit") not in _PLAIN_UNITS:
+            self._in_other_units[owner.name] = None
 
     def _new_parameters(self, definition: Definition) -> Iterator[Definition]:
         """Those that it reads, and that have no value yet."""
@@ -154,6 +164,7 @@ class Figures:
         return element, owner
 
     def _value(self, element: Element, owner: Definition) -> _Value:
+        self._note_unit(element, owner)
         if element.tag in ("float", "int"):
             return _Value(_number(element))
         if element.tag == "bool":
@@ -166,10 +177,9 @@ class Figures:
                     f'"{owner.name}" depends on time. Give a mission_time (--mission-time), in '
                     "the unit of the tree's rates."
                 )
-            if element.attributes.get("unit") in _OTHER_UNITS:
-                self._in_other_units[owner.name] = None
             return _Value(self._mission_time, reads_time=True)
         if element.tag == "histogram":
+            self._histograms[owner.name] = None
             operation = _Operation(_histogram_mean, 3, math.inf)
             arguments = _histogram_arguments(element)
         elif element.tag in _OPERATIONS:

@@ -51,6 +51,12 @@ class _Reader:
 
     def _notes(self) -> list[str]:
         notes = self._figures.notes()
+        if self._definitions.hiding:
+            notes.append(
+                f"Within inner components, the private {some_of(self._definitions.hiding)} is read "
+                "in place of a public definition of that name. Other programs read the public one. "
+                "Rename one, or refer to it by its path."
+            )
         if self._unset:
             notes.append(f"House events with no value are taken as false: {some_of(self._unset)}.")
         return notes

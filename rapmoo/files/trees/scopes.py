@@ -69,6 +69,8 @@ class Definitions:
 
     def __init__(self, root: Element) -> None:
         self.all: list[Definition] = []
+        #: The private definitions further out that were found in place of a public one.
+        self.hiding: dict[str, None] = {}
         self._public: dict[tuple[bool, str], Definition] = {}
         self._by_path: dict[tuple[bool, str], Definition] = {}
         self._collect(root, scope=("",), is_private=False)
@@ -105,11 +107,14 @@ class Definitions:
 
     def find(self, name: str, scope: tuple[str, ...], *, is_event: bool) -> Definition | None:
         """What a name means within a scope. The nearest definition hides those further out."""
+        public = self._public.get((is_event, name))
         for start in scope:
             found = self._by_path.get((is_event, start + name))
             if found is not None:
+                if start != scope[0] and public not in (None, found):
+                    self.hiding[found.name] = None
                 return found
-        return self._public.get((is_event, name))
+        return public
 
     def missing(self, kind: str, reference: Element) -> InputError:
         """The error for a reference that `find` does not find."""

@@ -219,3 +219,31 @@ def test_formulas_may_nest_up_to_the_limit(written):
     assert probability(get_problem(nested(markup.MAX_NESTING - 4))) == 0.5
     with pytest.raises(InputError, match="nest more than"):
         get_problem(nested(100_000))
+
+
+def test_a_private_name_that_hides_a_public_one_from_within_gets_a_warning(written):
+    reads_q = '<define-basic-event name="pump"><parameter name="q"/></define-basic-event>'
+    parameter = '<define-parameter name="q" {}><float value="{}"/></define-parameter>'
+    private = parameter.format('role="private"', 0.001)
+    top = gate("top", '<or><basic-event name="pump"/></or>')
+
+    def warnings(inside):
+        tree = f'<define-fault-tree name="t">{private}{top}{inside}</define-fault-tree>'
+        text = f"<opsa-mef>{tree}<model-data>{parameter.format('', 0.1)}</model-data></opsa-mef>"
+        return " ".join(get_problem(written("a.xml", text)).warnings())
+
+    assert "private t.q" in warnings(f'<define-component name="c">{reads_q}</define-component>')
+    assert warnings(reads_q) == ""
+
+
+def test_a_histogram_gets_a_warning_of_its_other_reading(written):
+    text = one_event(f"<histogram>{floats(0)}{BINS}</histogram>")
+    assert "with another mean" in " ".join(get_problem(written("a.xml", text)).warnings())
+
+
+@pytest.mark.parametrize(
+    "expression", ['<parameter name="q" unit="years-1"/>', '<float value="0.1" unit="days-1"/>']
+)
+def test_a_unit_on_any_element_gets_a_warning(written, expression):
+    text = one_event(expression, f'<define-parameter name="q">{floats(0.1)}</define-parameter>')
+    assert "Units are not converted" in get_problem(written("a.xml", text)).warnings()[0]
