@@ -148,8 +148,7 @@ class Fields:
             reason = str(unknown("column", name, known))
         else:
             return
-        mend = Flags({record.headers[name]: "ignore"}) if record.headers else None
-        raise Refusal(f"{record.at(name)}: {reason}", mend)
+        raise Refusal(f"{record.at(name)}: {reason}")
 
 
 @dataclass(frozen=True)

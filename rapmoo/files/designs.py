@@ -10,6 +10,7 @@ from typing import Any
 from rapmoo.errors import InputError, check_choice, check_count, located
 from rapmoo.files.documents import check_format, read_document
 from rapmoo.files.faults import Flags
+from rapmoo.files.meaning.leftovers import unused_words
 from rapmoo.files.record import TABLE_SUFFIXES, Record
 from rapmoo.files.tables.table import Table, read_table
 from rapmoo.files.tables.words import key_of
@@ -64,7 +65,11 @@ class DesignFile:
                 decisions, () if problem is None else problem.design_columns
             )
             records = table.records
-            notes = [*table.notes, *table.outline.warnings]
+            notes = [
+                *table.notes,
+                *table.outline.warnings,
+                *filter(None, map(unused_words, table.used)),
+            ]
         else:
             document, notes = read_document(self.path, self.encoding)
             with located(str(self.path)):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rapmoo.errors import InputError
 
@@ -32,6 +32,10 @@ class Flags:
             later.sheet or self.sheet,
             self.mission_time if later.mission_time is None else later.mission_time,
         )
+
+    def to_offer(self) -> "Flags":
+        """Without those that only get past a fault, by a made-up time or by dropping a part."""
+        return replace(self, skip_rows=frozenset(), mission_time=None)
 
     def __str__(self) -> str:
         flags = [] if self.sheet is None else [f"--sheet {quoted(self.sheet)}"]
@@ -76,7 +80,7 @@ class Faults:
         self._mend |= mend or Flags()
 
     def add_of_row(self, error: InputError, row: int) -> None:
-        """A fault of one row. Unless it says what mends it, the row can be left out."""
+        """A fault of one row. Unless it says what mends it, the reading goes on without the row."""
         # Faults are of a kind if they differ only in their numbers and in the cells they quote.
         kind = re.sub(r'(column "[^"]*")|"[^"]*"|[\d.]+', r"\1", str(error))
         self._messages.setdefault(kind, {})[str(error)] = None

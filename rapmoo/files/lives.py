@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rapmoo.errors import InputError, located
-from rapmoo.files.faults import Flags, Refusal
 from rapmoo.files.record import Record
 from rapmoo.reliability.derived_lives import LateWeibull, constant_rate
 from rapmoo.reliability.lives import Bathtub, Erlang, Exponential, Fixed, ShockLife, Weibull
@@ -104,10 +103,7 @@ def _two_lives(record: Record) -> InputError:
     message = f"{record.place}: it has two lives, {names}."
     if not record.headers:
         return InputError(f"{message} Keep one.")
-    # A law in time says more than a reliability does.
-    kept = next((name for name in measures if name != "reliability"), fields[0])
-    mend = Flags({record.headers[field]: "ignore" for field in fields if field != kept})
-    return Refusal(f'{message} Keep one, or add --column "HEADER=ignore".', mend)
+    return InputError(f'{message} Keep one, or add --column "HEADER=ignore".')
 
 
 def missing_life(record: Record) -> InputError:

@@ -16,6 +16,7 @@ from rapmoo.files.graphs.network import NetworkTable
 from rapmoo.files.meaning.demands import in_unit_of_capacities
 from rapmoo.files.meaning.doubts import mend_of_repeats
 from rapmoo.files.meaning.draft import Draft
+from rapmoo.files.meaning.names import doubt_formula_names, doubt_subsystems, doubt_types
 from rapmoo.files.meaning.spares import doubt_dormant_rates, unpowered_spares
 from rapmoo.files.meaning.steps import interpret
 from rapmoo.files.meaning.structures import doubt_structure
@@ -45,7 +46,7 @@ from rapmoo.system.resources import GROUP_NAMES, Credibility, Uses, parse_uses
 
 # Each reading gets past the faults of one stage, and there are no more stages than this.
 _MOST_READINGS = 8
-# It stands in a suggested command for the time that only the user knows.
+# It stands for the time that only the user knows, so that the reading can go on.
 _SOME_MISSION_TIME = "1y"
 
 
@@ -86,12 +87,13 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """The `faults` of a source, the flags that `mend` them, and its readings without and with."""
+    """The `faults` of a source, the flags that `mend` some or all, and two of its readings."""
 
     faults: list[str]
     mend: Flags
     first: Attempt
     last: Attempt
+    is_mended: bool
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,7 @@ class Loader:
         if diagnosis.first.draft is not None:
             lines += diagnosis.first.draft.warnings
         if diagnosis.mend != Flags():
-            outcome = "mend it" if last.problem else "mend a part of it"
+            outcome = "mend it" if diagnosis.is_mended else "mend a part of it"
             lines.append(f"These flags {outcome}, if they say what you mean: {diagnosis.mend}")
         raise InputError("\n".join(lines))
 
@@ -168,7 +170,8 @@ class Loader:
                 break
             mend = more
             attempt = mended
-        return Diagnosis(list(faults), mend, first, attempt)
+        is_mended = attempt.problem is not None and not mend.skip_rows
+        return Diagnosis(list(faults), mend.to_offer(), first, attempt, is_mended)
 
     def _attempt(self, flags: Flags) -> Attempt:
         attempt = Attempt()
@@ -230,6 +233,7 @@ class Loader:
             flags=flags,
             named={*names, *(form for n in names for form in forms(n, rows.columns.values()))},
             formulas=formulas,
+            keys=self._keys,
             settings=self.settings.of,
             overruling=self.settings.over_columns,
         )
@@ -248,7 +252,9 @@ class Loader:
         arguments["mission_time"] = mission_time
         if file.network is not None:
             with located(f"{opened.place}: network"):
-                network = NetworkTable(file.network, opened.beside, self._overlay.encoding)
+                network = NetworkTable(
+                    file.network, opened.beside, self._overlay.encoding, draft.subsystems()
+                )
             arguments["structure"] = network.structure
             draft.warnings += network.warnings
             paths += network.paths
@@ -275,8 +281,12 @@ class Loader:
         problem.cells = fields.cells
         draft.warnings += idle_defaults(draft.records, self.settings)
         doubt_dormant_rates(draft, subsystems)
+        doubt_formula_names(draft, {*map(rows.resource, self._resource_names())})
+        doubt_types(draft)
         if file.structure is not None:
             doubt_structure(draft, problem)
+        elif file.network is None and tree is None:  # which would name each subsystem again
+            doubt_subsystems(draft)
         if tree is not None:
             draft.warnings += tree.warnings()
             paths.append(tree.path)

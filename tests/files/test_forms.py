@@ -178,30 +178,30 @@ MESSY = (
 )
 
 
-def test_one_refusal_lists_every_fault_and_its_flags_make_the_table_load(tmp_path, run):
+def test_one_refusal_lists_every_fault_and_its_flags_drop_no_part(tmp_path, run):
     (path := tmp_path / "messy.csv").write_text(MESSY)
-    messages = run(f"evaluate {path}").messages
+    assert "the life is missing: no header" in run(f"evaluate {path}").messages
+    command = f'evaluate {path} --column "Outages per year=rate (per year)"'
+    messages = run(command).messages
     for fault in (
         'the columns "Cost" and "Cost" both give the cost',
         "it has no subsystem column",
         'row 4, column "Cost": "twelve" is not a number',
-        "the life is missing: no header",
         'row 3, column "Outages per year": the life is missing',
         'row 5, column "Cost": cost must be 0 or more',
         "Give a mission_time",
     ):
         assert fault in messages
-    [flags] = re.findall("These flags mend it, if they say what you mean: (.*)", messages)
-    outcome = run(f"evaluate {path} {flags}")
+    [flags] = re.findall("These flags mend a part of it, if they say what you mean: (.*)", messages)
+    assert flags == '--column "column 6=ignore" --column "Tag=subsystem"'
+    outcome = run(f"{command} {flags} --skip-rows 3-5 --mission-time 1y")
     assert outcome.result["reliability"] == pytest.approx(0.81873075)
 
 
 @pytest.mark.parametrize(
     ("content", "flags"),
     [
-        ("Subsystem,FIT\nP,300\n\nSubsystem,MTBF (h)\nV,30000\n", "--skip-rows 4-5"),
         ("Subsystem,FIT,Volume\nP,300,\nV,300,4\n", '--column "Volume=ignore"'),
-        ("Subsystem,FIT,Volume\nP,300,4\nMotor\n", "--skip-rows 3"),
         ("Subsystem,B10 (cycles)\nP,2e6\n", '--column "B10 (cycles)=b10 (as given)"'),
         ("Subsystem,Grade,FIT,Cost\nP,a,3,1\nP,b,2,2\n", '--column "Grade=type"'),
         ("Subsystem,Failure mode,FIT\nP,open,3\nP,short,2\n", "--rows parts"),
@@ -266,4 +266,6 @@ def test_init_of_a_faulty_table_lists_the_faults_and_guesses_nothing(tmp_path, r
     assert "no subsystem column" in written
     assert run("evaluate messy.toml").status == 2
     (tmp_path / "messy.toml").write_text(re.sub(r"(?m)^# (?=.*# a guess)", "", written))
-    assert run("evaluate messy.toml").status == 0
+    messages = run("evaluate messy.toml").messages
+    assert "no subsystem column" not in messages
+    assert 'row 4, column "Cost": "twelve" is not a number' in messages

@@ -111,3 +111,39 @@ def test_too_many_links_are_refused_before_the_rest_is_read(written):
     lines = "".join(f"{i} {i + 1}\n" for i in range(topology.MAX_LINKS + 1))
     with pytest.raises(InputError, match="line 2001: more than 2,000 links"):
         read_graph(written("a.txt", lines + '"'))
+
+
+def linked(written, text, names, ends='source = "A"\nsink = "D"\n'):
+    written("links.csv", text)
+    return get_problem(written("a.toml", problem_text(names, f'{ends}links = "links.csv"')))
+
+
+@pytest.mark.parametrize(("first", "second"), [("North", "north"), ("1", "1.0"), ("Mill", "Mlil")])
+def test_nodes_that_are_nearly_alike_get_a_warning(written, first, second):
+    problem = linked(written, f"A,{first},x\n{first},D,y\nA,{second},z\n{second},D,w\n", "xyzw")
+    [warning] = problem.warnings()
+    assert f'"{first}"' in warning
+    assert f'"{second}"' in warning
+
+
+def test_a_node_may_begin_with_the_sign_of_a_comment(written):
+    text = "from,to,subsystem\n#2,D,y\n# the feeds\nA,P1,x\nA,#2,z\nP1,D,y\n#A,D,old\n"
+    problem = linked(written, text, "xyz")
+    assert probability(problem) == pytest.approx(1 - P * (1 - (1 - P) ** 2))
+    assert problem.warnings() == []
+    assert 'If "#9" is a node' in linked(written, text + "#9,D,x\n", "xyz").warnings()[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_sure"),
+    [
+        ("Start node,End node,Pipe\nA,B,x\nB,D,y\n", True),
+        ("Cable,To bus,From bus\nx,B,A\ny,D,B\n", True),
+        ("from,to,Pipe\nA,B,x\nB,D,y\n", True),
+        ("Von,Nach,Leitung\nA,B,x\nB,D,y\n", False),
+    ],
+)
+def test_a_header_in_other_words_is_no_link(written, text, is_sure):
+    problem = linked(written, text, "xy", 'source = "A"\nsink = "D"\ndirected = true\n')
+    assert probability(problem) == pytest.approx(1 - P**2)
+    assert (problem.warnings() == []) == is_sure

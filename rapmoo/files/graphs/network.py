@@ -1,6 +1,6 @@
 """The table `[network]` of a problem file, and the file of links that it may name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from rapmoo.files.documents import Schema, validated
 from rapmoo.files.graphs.edge_list import parse_edge_list
 from rapmoo.files.graphs.graph import Graph
 from rapmoo.files.graphs.graphml import parse_graphml
+from rapmoo.files.slips import alike_names
 from rapmoo.files.text import decode, read_bytes
 from rapmoo.reliability.structure import Structure
 from rapmoo.system.display import some_of
@@ -43,6 +44,8 @@ class NetworkTable:
         Gives the path of a file that they name.
     encoding
         Of an edge list, where it cannot be told.
+    subsystems
+        The names of the problem's, by which an edge list's header and columns are told.
 
     Attributes
     ----------
@@ -51,7 +54,11 @@ class NetworkTable:
     """
 
     def __init__(
-        self, table: Mapping[str, Any], locate: Callable[[str], Path], encoding: str | None
+        self,
+        table: Mapping[str, Any],
+        locate: Callable[[str], Path],
+        encoding: str | None,
+        subsystems: Collection[str] = (),
     ) -> None:
         given = validated(_Network, table)
         self.paths: list[Path] = []
@@ -60,7 +67,7 @@ class NetworkTable:
         graph = Graph()
         if isinstance(given.links, str):
             self.paths.append(locate(given.links))
-            graph = read_graph(self.paths[0], given.directed, encoding)
+            graph = read_graph(self.paths[0], given.directed, encoding, subsystems)
         elif given.directed:
             one_way += given.links
         else:
@@ -71,24 +78,35 @@ class NetworkTable:
             if given.terminals == "all":
                 raise InputError(f"{lone}, so not all can be joined. Link them, or remove them.")
             self.warnings.append(f"{lone}. They are left out.")
+        links += graph.links
+        one_way += graph.one_way
+        if alike := alike_names(str(node) for link in links + one_way for node in link[:2]):
+            self.warnings.append(
+                f"These are taken as different nodes: {alike}. Spell them alike, or further apart."
+            )
         nodes = given.nodes if isinstance(given.nodes, dict) else {n: n for n in given.nodes}
         self.structure = Structure.from_network(
             given.source,
             given.sink,
-            links + graph.links,
+            links,
             terminals=given.terminals,
-            one_way=one_way + graph.one_way,
+            one_way=one_way,
             nodes=graph.nodes | {str(node): subsystem for node, subsystem in nodes.items()},
         )
 
 
-def read_graph(path: Path, directed: bool = False, encoding: str | None = None) -> Graph:
+def read_graph(
+    path: Path,
+    directed: bool = False,
+    encoding: str | None = None,
+    subsystems: Collection[str] = (),
+) -> Graph:
     """The links in a file: GraphML if its suffix says so, and else an edge list."""
     data = read_bytes(path, MAX_GRAPH_BYTES)
     is_graphml = path.suffix.lower() in _GRAPHML_SUFFIXES
     text, notes = ("", []) if is_graphml else decode(data, str(path), encoding)
     with located(str(path)):
-        graph = parse_graphml(data) if is_graphml else parse_edge_list(text, directed)
+        graph = parse_graphml(data) if is_graphml else parse_edge_list(text, directed, subsystems)
         if is_graphml and directed and graph.links:
             raise InputError("GraphML gives each link's direction itself. Remove directed.")
         if not graph.links and not graph.one_way:

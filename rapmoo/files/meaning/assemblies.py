@@ -10,6 +10,7 @@ from rapmoo.files.faults import Flags, column_flag, rows_named
 from rapmoo.files.lives import MEASURES_OF_LIFE, life_of, missing_life
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.meaning.rates import set_life
+from rapmoo.files.meaning.sums import rows_of_all_modes
 from rapmoo.files.record import Record
 from rapmoo.reliability.derived_lives import in_series
 from rapmoo.reliability.fuzzy import Triangular, check_amount
@@ -65,6 +66,12 @@ def add_up_parts(draft: Draft) -> None:
     """The rows of each subsystem, times their quantities, become one unit."""
     _doubt_repeats(draft)
     _doubt_amounts_of_modes(draft)
+    if covering := rows_of_all_modes(draft):
+        draft.warnings.append(
+            f"The figures of {rows_named(covering)} seem to cover all modes or parts, and are "
+            "added to those of the others. Keep one kind of row. If all add up, add "
+            f"{Flags(keep_rows=frozenset(covering))}."
+        )
     assembler = _Assembler(draft)
     units = []
     for name, records in draft.subsystems().items():

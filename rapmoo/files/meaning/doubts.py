@@ -1,16 +1,20 @@
-"""The rule of the reader: what could change the answer and is not modelled gets a warning."""
+"""Columns and rows that could change the answer and are not modelled get a warning."""
 
 import re
 from collections.abc import Sequence
 
-from rapmoo.files.faults import Flags, Refusal, column_flag, rows_named
+from rapmoo.errors import InputError
+from rapmoo.files.faults import Flags, column_flag, rows_named
 from rapmoo.files.lives import MEASURES_OF_LIFE
 from rapmoo.files.meaning.draft import Draft, subsystem_of, type_of
+from rapmoo.files.meaning.leftovers import doubt_leftovers
 from rapmoo.files.meaning.quantities import sign_of_parts
-from rapmoo.files.tables.column import TableColumn, likely_unit
+from rapmoo.files.meaning.sums import rows_of_all_modes
+from rapmoo.files.tables.column import TableColumn
 from rapmoo.files.tables.headers import NAMES
 from rapmoo.files.tables.outline import settle, splits_thousands
 from rapmoo.files.tables.table import Table
+from rapmoo.files.tables.units import is_unit
 from rapmoo.files.tables.words import key_of
 from rapmoo.system.fields import REDUNDANCY
 
@@ -18,12 +22,12 @@ from rapmoo.system.fields import REDUNDANCY
 POWER = re.compile(r"power(_?(consumption|draw))?(_[mk]?w)?")
 _PLAIN_RESOURCE = re.compile(
     rf"{POWER.pattern}|(unit_)?(cost|price|weight|mass|volume)|area|space|rack_units"
-    r"|capex|(purchase|capital)_(price|cost)"
+    r"|capex|(purchase|capital|monthly|annual|yearly)_(price|cost)"
 )
 # Text under such a header may say that a part is absent, is redundant, or has another law.
 _TEXT_THAT_MATTERS = re.compile(
     "redundan|voting|standby|spare|^dn[pif]$|fitted|populate|status|obsolete|distribution|duty"
-    "|installed|common.?cause|ccf"
+    "|installed|common.?cause|ccf|back.?up|parallel|in.?service|utili[sz]ation"
 )
 # By what a header says: what the answer then leaves out.
 _LEFT_OUT = {
@@ -56,13 +60,6 @@ _SENSES = {
     "afr": ("failures a year, and not a percentage", "rate (per year)", "rate (% per year)"),
     "duty": ("the share of the time for which a unit is on", "duty_cycle", "capacity", "required"),
 }
-# The likeliest first.
-_LIKE_A_LIFE = {
-    "mtbf|mttf": "mtbf",
-    "fail.*rate|lambda|λ|(?<![a-z])fit|outage.?rate": "rate",
-    "life": "mtbf",
-    "fail|rate|outage": "rate",
-}
 
 
 def leave_out_incomplete(draft: Draft, table: Table) -> None:
@@ -79,43 +76,36 @@ def leave_out_incomplete(draft: Draft, table: Table) -> None:
 
 
 def check_for_a_life(draft: Draft, table: Table) -> None:
-    """Refuse a table that has no column of lives, with the likeliest column for them."""
+    """Refuse a table that has no column of lives."""
     has_life = any(column.meaning.essential for column in table.used)
     if has_life or not draft.family.needs_lives:
         return
-    figures = [c for c in (*table.used, *table.unused) if c.header.field is None and c.is_numeric]
-    likely = (
-        likely_unit(column, field)
-        for words, field in _LIKE_A_LIFE.items()
-        for column in figures
-        if re.search(words, column.header.text.lower())
-    )
-    raise Refusal(
+    raise InputError(
         f"{table.outline.place}: the life is missing: no header is known as one of "
-        f"{', '.join(MEASURES_OF_LIFE)}. Say which it is and in which unit, as in "
-        f"{column_flag('HEADER', 'rate (per year)')}.",
-        next(likely, None),
+        f"{', '.join(MEASURES_OF_LIFE)}, availability. Say which it is and in which unit, as in "
+        f"{column_flag('HEADER', 'rate (per year)')}."
     )
 
 
 def mend_of_repeats(draft: Draft) -> Flags:
-    """For rows that have the same names: another column that tells them apart, or their sum."""
-    if draft.table is None:
+    """For rows that have the same names: their sum, or another column that tells them apart."""
+    if draft.table is None or rows_of_all_modes(draft):
         return Flags()
     sign = sign_of_parts(draft)
-    if sign is None or "column" not in sign:
-        for column in draft.table.unused:
-            names = {(subsystem_of(r), column.cells.get(r.row)) for r in draft.records}
-            is_full = all(name is not None for _, name in names)
-            if is_full and len(names) == len(draft.records) and not column.is_numeric:
-                return Flags({column.header.text: "type"})
-    return Flags(rows="parts")
+    if sign is not None:
+        return Flags(rows="parts") if "column" in sign else Flags()
+    for column in draft.table.unused:
+        names = {(subsystem_of(r), column.cells.get(r.row)) for r in draft.records}
+        is_full = all(name is not None for _, name in names)
+        if is_full and len(names) == len(draft.records) and not column.is_numeric:
+            return Flags({column.header.text: "type"})
+    return Flags()
 
 
 def doubt_columns(draft: Draft, table: Table) -> None:
     """Name every column of figures that the model does not read."""
     idle = [c for c in table.used if _is_idle_resource(c, draft)]
-    idle += [c for c in table.unused if _could_matter(c)]
+    idle += [c for c in table.unused if _could_matter(c, table)]
     by_hint: dict[str, list[TableColumn]] = {}
     for column in sorted(idle, key=lambda column: column.index):
         if column.fault and column.header.field:
@@ -128,6 +118,7 @@ def doubt_columns(draft: Draft, table: Table) -> None:
         by_hint.setdefault(_hint(column, draft), []).append(column)
     for hint, columns in by_hint.items():
         draft.warnings.append(_not_modelled(columns, hint))
+    doubt_leftovers(draft, table, [c for c in (*table.used, *table.unused) if c not in idle])
 
 
 def _hint(column: TableColumn, draft: Draft) -> str:
@@ -160,21 +151,33 @@ def _is_idle_resource(column: TableColumn, draft: Draft) -> bool:
     return not _PLAIN_RESOURCE.fullmatch(column.name) and column.header.field is None
 
 
-def _could_matter(column: TableColumn) -> bool:
+def _could_matter(column: TableColumn, table: Table) -> bool:
     if column.is_explained or column.header.is_chosen or not column.cells:
         return False
     if column.header.is_label:  # numbers that repeat do not number the rows, and may count parts
         repeats = len(set(column.cells.values())) < len(column.cells)
         may_count = key_of(column.name) in ("no", "nr", "number") and repeats
-        return (may_count or column.name == "total") and column.is_numeric
+        # A line's total says nothing new, unless no column gives the figure of one unit.
+        is_total = column.name.startswith(("total", "extended")) and not _has_amounts(column, table)
+        return (may_count or is_total) and column.is_numeric
     if column.fault:
         is_prose = column.meaning is REDUNDANCY and not _TEXT_THAT_MATTERS.search(
             key_of(column.header.text)
         )
         return not is_prose or column.has_figures
-    if column.name in NAMES or column.meaning.kind == "amount":  # a second name, or a line's total
+    if column.name in NAMES:  # a second name
+        return False
+    if column.header.field is not None and table.column(column.name) is None:
+        # Its cells are words, as under Qty they may be. "MTBF source" only begins like a field.
+        return not column.is_timed or not column.header.unit or is_unit(column.header.unit)
+    if column.meaning.kind == "amount":  # a line's total
         return False
     return column.is_text or column.has_figures or bool(_TEXT_THAT_MATTERS.search(column.name))
+
+
+def _has_amounts(total: TableColumn, table: Table) -> bool:
+    word = total.name.partition("_")[2].replace("price", "cost").replace("mass", "weight")
+    return table.column(word or "cost") is not None and total.name != "total"
 
 
 def _not_modelled(columns: Sequence[TableColumn], hint: str) -> str:

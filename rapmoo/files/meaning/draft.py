@@ -35,6 +35,8 @@ class Draft:
         The fields that a limit, an objective or a formula names. They are what the user makes them.
     formulas
         By resource.
+    keys
+        The family's own top-level keys that are given.
     settings
         Gives what the problem file and the caller set for a subsystem.
     overruling
@@ -52,6 +54,7 @@ class Draft:
     flags: Flags
     named: Collection[str]
     formulas: Mapping[str, Formula]
+    keys: Collection[str]
     settings: Callable[[str], Mapping[str, Any]]
     overruling: Callable[[str], Mapping[str, Any]]
     notes: list[str] = field(default_factory=list)

@@ -37,7 +37,7 @@ def doubt_line_totals(draft: Draft, table: Table) -> None:
             sign = "its header says total" if is_named_so else "its total leaves the quantities out"
             draft.warnings.append(
                 f'"{column.header.text}" is multiplied by "{header}", but {sign}. If it is of '
-                f"whole lines, add {column_flag(header, 'ignore')}, and else "
+                "whole lines, give the figure of one part instead. If not, add "
                 f"{column_flag(header, QUANTITY.name)}."
             )
 

@@ -7,7 +7,7 @@ from rapmoo.files.faults import column_flag
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.files.tables.column import TableColumn
 from rapmoo.files.tables.currencies import money_in
-from rapmoo.files.tables.numbers import read_number
+from rapmoo.files.tables.currency_codes import may_be_one_currency
 from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.units import hours_in, in_english
 
@@ -22,8 +22,9 @@ def in_one_money(draft: Draft, table: Table) -> None:
     price = _price(draft, table)
     costs = further if price is None else [price, *further]
     base = next((column for column in costs if _amount(column)), None)
+    if price is not None and (further or "life_cycle" in draft.keys):
+        _doubt_recurring_price(draft, price)
     for column in costs:
-        _doubt_signs(draft, column)
         factor = _per_unit_of_time(draft, table, column) if column in further else Decimal(1)
         if base is not None and column is not base:
             factor *= _exchange(draft, column, base)
@@ -55,20 +56,14 @@ def _amount(column: TableColumn) -> str:
     return _halves(column)[0]
 
 
-def _doubt_signs(draft: Draft, column: TableColumn) -> None:
-    """Under kEUR, €500 may be 500 euros, or 500,000 in a format that shows the sign."""
-    money = money_in(_amount(column))
-    if money is None or money.multiple == 1 or column.header.is_chosen:
-        return
-    for row, cell in column.cells.items():
-        reading = read_number(cell) if isinstance(cell, str) else None
-        shown = None if reading is None else money_in(reading.unit)
-        if shown is not None and shown.multiple != money.multiple:
-            draft.warnings.append(
-                f'"{cell.strip()}" in row {row} is taken to be in {_amount(column)}, as '
-                f'"{column.header.text}" says. {_settling(column, _amount(column))}'
-            )
-            return
+def _doubt_recurring_price(draft: Draft, price: TableColumn) -> None:
+    """A rent adds up over units like any resource, but not with the costs of a whole life."""
+    _, *per = _halves(price)
+    if per and hours_in(per[0]) and not draft.formulas.get("cost"):
+        draft.warnings.append(
+            f'"{price.header.text}" is for a length of time, but is added to the other costs as a '
+            "price that is paid once. Give the cost over the whole life instead."
+        )
 
 
 def _per_unit_of_time(draft: Draft, table: Table, column: TableColumn) -> Decimal:
@@ -86,7 +81,7 @@ def _per_unit_of_time(draft: Draft, table: Table, column: TableColumn) -> Decima
     elif column.name == _OF_TIME and hours is None:
         draft.warnings.append(
             f'"{header}" is taken as the cost of one unit of time, such as an hour, since '
-            f'"{per[0]}" is not known as a time. {_settling(column, f"{_amount(column)} per day")}'
+            f'"{per[0]}" is not known as a time. {_settling(column)}'
         )
     elif hours not in (None, 1) and "time" in table.units:
         draft.remark(column.name, "converted to per hour")
@@ -103,16 +98,16 @@ def _exchange(draft: Draft, column: TableColumn, base: TableColumn) -> Decimal:
     if common is not None and common.multiple != 1 and _is_bare(column):
         draft.warnings.append(
             f'"{column.header.text}" states no unit, and is taken to be in {into}, as '
-            f'"{base.header.text}" is. {_settling(column, common.currency)}'
+            f'"{base.header.text}" is. {_settling(column)}'
         )
         return Decimal(1)
     if unit in ("", into):
         return Decimal(1)
-    if own is None or common is None or not own.may_share_currency(common):
+    if own is None or common is None or not may_be_one_currency(own.currency, common.currency):
         draft.warnings.append(
             f'"{column.header.text}" is in {unit}, and "{base.header.text}" in {into}. They are '
             f"added with no rate of exchange, so give both in one currency. "
-            f"{_settling(column, into)}"
+            f"{_settling(column)}"
         )
     if own is None or common is None or own.multiple == common.multiple:
         return Decimal(1)
@@ -130,6 +125,5 @@ def _is_bare(column: TableColumn) -> bool:
     return money is None or money.multiple == 1
 
 
-def _settling(column: TableColumn, unit: str) -> str:
-    flag = column_flag(column.header.text, f"{column.name} ({unit})")
-    return f"To say what its unit is, add a flag such as {flag}."
+def _settling(column: TableColumn) -> str:
+    return f"To say what its unit is, add {column.settling}."

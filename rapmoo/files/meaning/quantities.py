@@ -28,19 +28,25 @@ def settle_quantities(draft: Draft) -> None:
     counted = draft.having(QUANTITY)
     has_alternatives = len(draft.subsystems()) < len(draft.records)
     is_open = has_alternatives and draft.flags.rows is None
+    if is_open and (not counted or _is_loop(draft)):
+        _doubt_alternatives(draft)
     if not counted:
-        if is_open:
-            _doubt_alternatives(draft)
         return
     groups = [record for record in counted if _is_group(draft, record)]
     is_sure = draft.is_chosen(QUANTITY.name)
     if groups and not is_sure and not draft.having(INSTALLED):
         _count_groups(draft, groups, is_open)
     elif is_open and not is_sure:
-        _doubt_alternatives(draft)
+        if not _is_loop(draft):
+            _doubt_alternatives(draft)
         draft.leave_out(QUANTITY.name, is_explained=True)
     else:
         _doubt_blanks(draft)
+
+
+def _is_loop(draft: Draft) -> bool:
+    """Whether its units are channels that vote, which are usually chains of several devices."""
+    return "voting" in draft.columns
 
 
 def _is_group(draft: Draft, record: Record) -> bool:
@@ -103,6 +109,8 @@ def sign_of_parts(draft: Draft) -> str | None:
     table = draft.table
     if table is None:
         return None
+    if _is_loop(draft):
+        return "a channel often needs several devices, as a valve needs its actuator"
     counts = (QUANTITY.name, *(factor.name for factor in PI_FACTORS))
     for column in (*table.used, *table.unused):
         is_sign = column.name in counts or _HEADER_OF_PARTS.search(key_of(column.name))
@@ -130,11 +138,11 @@ def _doubt_alternatives(draft: Draft) -> None:
         )
         return
     warning = (
-        f"One row of each subsystem is chosen, but the table looks like a list of parts: {sign}. "
+        f"One row of each subsystem is chosen, but the table may be a list of parts: {sign}. "
         "To add a subsystem's rows up, add --rows parts. If they are alternatives, add "
         "--rows alternatives"
     )
-    if draft.having(QUANTITY):
+    if draft.having(QUANTITY) and not _is_loop(draft):
         header = draft.header(QUANTITY.name)
         warning += f', which takes "{header}" of each in series; it is not used now'
     draft.warnings.append(f"{warning}.")

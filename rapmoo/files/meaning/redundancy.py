@@ -101,6 +101,7 @@ def apply_redundancy(draft: Draft) -> None:
     counted = {subsystem_of(record) for record in draft.having(INSTALLED)}
     pooled = []
     warm = []
+    unsized = []
     for record in draft.records:
         texts = [record.values.get(c.name, "") for c in present if c is not INSTALLED]
         parsed = [parse_redundancy(str(text)) for text in texts]
@@ -110,6 +111,10 @@ def apply_redundancy(draft: Draft) -> None:
             needed = _count_units(draft, record, notation, subsystem_of(record) in counted)
             if notation and notation.times > 1 and needed > 1:
                 pooled.append(subsystem_of(record))
+        if mode and notation is None and subsystem_of(record) not in counted:
+            unsized.append(record)
+        if len({mode == "hot" for _, mode in parsed if mode}) > 1:
+            _note_leftover(draft, record)
         if mode is not None:
             record.values.setdefault(STRATEGIES.name, ["active" if mode == "hot" else "standby"])
         given = {*record.values, *draft.settings(subsystem_of(record))}
@@ -120,6 +125,31 @@ def apply_redundancy(draft: Draft) -> None:
         remark = "the units installed; the demand decides how many are required"
     draft.remark(REDUNDANCY.name, remark)
     _warn(draft, pooled, warm)
+    _doubt_unsized(draft, unsized)
+
+
+def _note_leftover(draft: Draft, record: Record) -> None:
+    """Of a redundancy whose kind of spares gives way to that of a column of them."""
+    column = draft.column(REDUNDANCY.name)
+    if column is not None:
+        _, mode = parse_redundancy(str(record.values[REDUNDANCY.name]))
+        column.note_leftover(str(mode), record.row)
+
+
+def _doubt_unsized(draft: Draft, records: list[Record]) -> None:
+    """A text such as "hot standby" says that there are spares, but not how many."""
+    # Where there are limits to meet, a column of spare modes only says what `solve` may add.
+    for field in (REDUNDANCY,) if draft.named else (REDUNDANCY, SPARE_MODE):
+        stating = [record for record in records if field.name in record.values]
+        column = draft.column(field.name)
+        if stating and not (column and column.header.is_chosen):
+            names = some_of(dict.fromkeys(map(subsystem_of, stating)))
+            draft.warnings.append(
+                f'"{stating[0].values[field.name]}" under "{draft.header(field.name)}" does not '
+                f"say how many units there are, so one is taken to stand in {names}. Write a "
+                'redundancy such as "1+1 hot" or "N+1 cold", or give the units installed.'
+            )
+            return
 
 
 def _is_sized(draft: Draft, record: Record) -> bool:

@@ -6,6 +6,7 @@ from rapmoo.files.meaning import (
     doubts,
     line_totals,
     money,
+    names,
     quantities,
     rates,
     redundancy,
@@ -46,6 +47,7 @@ def interpret(draft: Draft, mission_time: float | None, mission_text: str | None
     draft.faults.refuse()
 
     quantities.settle_quantities(draft)
+    names.doubt_grouping(draft)
     if table is not None:
         line_totals.doubt_line_totals(draft, table)
     rates.apply_duty_cycles(draft)

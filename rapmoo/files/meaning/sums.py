@@ -15,6 +15,7 @@ from rapmoo.system.fields import QUANTITY
 # A total is often rounded. A row with a name of its own must be nearer, or chance would do it.
 _ROUNDING = 0.005
 _NEARLY_EXACT = 1e-4
+_ALL_MODES = re.compile(r"(all|any|overall|combined)( (failure )?(modes?|failures|causes))?", re.I)
 _WORD = re.compile(r"[^\W\d]+")
 
 
@@ -57,6 +58,23 @@ def skip_sums(draft: Draft) -> None:
                 table.outline.totals[row] = table.outline.body[row]
         above = record
     draft.records = [record for record in draft.records if record.row not in skipped]
+
+
+def rows_of_all_modes(draft: Draft) -> list[int]:
+    """Those that a text such as "All modes" marks as covering the other rows of their subsystem."""
+    if draft.table is None:
+        return []
+    columns = [c for c in (*draft.table.used, *draft.table.unused) if c.name != "subsystem"]
+    marked = {
+        row
+        for column in columns
+        if not (column.is_numeric or column.header.is_label)
+        for row, cell in column.cells.items()
+        if _ALL_MODES.fullmatch(str(cell).strip()) or is_total(str(cell))
+    }
+    rows = [r.row for records in draft.subsystems().values() if len(records) > 1 for r in records]
+    covering = [row for row in rows if row in marked and row not in draft.flags.keep_rows]
+    return covering if len(covering) < len(rows) else []
 
 
 def _judge(draft: Draft, row: int, label: str, is_called_so: bool, is_sum: bool) -> bool:

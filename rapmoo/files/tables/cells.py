@@ -2,35 +2,43 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from rapmoo.errors import InputError
-from rapmoo.files.faults import Refusal
+from rapmoo.files.faults import Flags, Refusal
 from rapmoo.files.tables.column import (
     AS_GIVEN,
     TableColumn,
     corners_of,
     is_number,
     is_stored_number,
-    likely_unit,
 )
 from rapmoo.files.tables.currencies import money_in
-from rapmoo.files.tables.numbers import MULTIPLES, is_currency, name_of, plain, read_number
+from rapmoo.files.tables.currency_codes import is_currency, may_be_one_currency, share_a_sign
+from rapmoo.files.tables.leftovers import has_a_measure, parted
+from rapmoo.files.tables.numbers import MULTIPLES, name_of, plain, read_number
 from rapmoo.files.tables.sheets import Grid
 from rapmoo.files.tables.units import (
     conversion,
+    has_multiple,
     hours_in,
+    in_english,
     is_measure,
     per_hour,
-    same_measure,
 )
+from rapmoo.files.tables.words import key_of, remark_words
 from rapmoo.files.workbooks.marks import NO_VALUE
 from rapmoo.system.columns import Column
 
 _FORMULA_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])|Err:\d+")
 _FREQUENCY = re.compile(r"(frequency|times|tests) ", re.IGNORECASE)
+# The sign of "90% confidence" is not that of the column.
+_PERCENT = re.compile(r"(?<![\d ])%|(?<!\d) %|percent", re.IGNORECASE)
+_NOT_OF_TIME = re.compile(r"(per |1?/)?(cycle|operation|demand|km|mile)s?", re.IGNORECASE)
 _WITH_MULTIPLE = re.compile(rf"(?P<letter>[{''.join(MULTIPLES)}])( (?P<unit>.+))?")
 
 
@@ -48,18 +56,27 @@ class CellReader:
     Parameters
     ----------
     column
-        The column. Its `remark` is set to say what was done.
+        The column. Its `remark` is set to say what was done, and its `leftovers` what was not.
     grid
         The grid that it is from.
     marks
         The decimal marks for which there is evidence. One alone settles a cell such as 1,200.
+
+    Attributes
+    ----------
+    warnings
+        Of cells that are in another money than their column.
     """
 
     def __init__(self, column: TableColumn, grid: Grid, marks: set[str]) -> None:
         self._column = column
         self._grid = grid
         self._marks = marks
-        self._header_says_percent = column.header.unit.lower() in ("%", "percent")
+        self._mentions_percent = bool(_PERCENT.search(column.header.unit))
+        self._stated = parted(column.header.unit, column.meaning).unit
+        self._row = 0
+        self._moneys: list[str] = []
+        self.warnings: list[str] = []
         self._first_unit: str | None = None
         self._known: dict[tuple[str, str], float | str] = {}
 
@@ -71,6 +88,7 @@ class CellReader:
         if key in self._known:
             return self._known[key]
         check_cell(cell)
+        self._row = row
         value = self._value(cell, unit)
         if not isinstance(value, list):
             self._known[key] = value
@@ -81,6 +99,9 @@ class CellReader:
             return self._number_or_text(cell)
         if self._column.is_text:
             return self._text(cell)
+        if isinstance(cell, time | timedelta) and self._column.meaning.kind == "time":
+            cell = _hours_of(cell)
+            unit = "h"
         if is_stored_number(cell):
             number = self._scaled(Decimal(repr(cell)), unit, stored=True)
             return [number] if self._column.meaning.many else number
@@ -112,6 +133,10 @@ class CellReader:
         if multiple and self._takes_multiples:
             number *= MULTIPLES[multiple["letter"]]
             unit = multiple["unit"] or ""
+        if self._column.meaning.kind != "probability" and key_of(unit) in remark_words("piece"):
+            unit = ""
+        if unit == "%" and self._column.is_timed and row_unit and "%" not in row_unit:
+            unit = f"% {row_unit}"
         return self._scaled(number, unit or row_unit)
 
     @cached_property
@@ -165,6 +190,8 @@ class CellReader:
         if unit == "%":
             return number / 100
         if not (self._header_says_percent or self._is_in_percent):
+            if self._mentions_percent:
+                column.note_leftover("%", self._row)
             return number
         # A reliability of 0.9% is not credible beside one of 95%, but such a duty cycle is.
         among_percents = not column.meaning.essential and not self._holds_fractions
@@ -178,6 +205,12 @@ class CellReader:
         raise InputError(
             f"{number} under this header could mean {number}% or {number * 100}%. Add the % sign."
         )
+
+    @cached_property
+    def _header_says_percent(self) -> bool:
+        """Among other words, as in "% at 5 years", the sign needs figures that bear it out."""
+        is_alone = self._column.header.unit.lower() in ("%", "percent")
+        return is_alone or (self._mentions_percent and not self._holds_fractions)
 
     @cached_property
     def _bare_numbers(self) -> list[Decimal]:
@@ -224,6 +257,9 @@ class CellReader:
         if factor is None:
             refusal = _unusable_unit(column, unit)
             raise InputError(str(refusal)) if own_unit else refusal
+        is_overruled = own_unit != "%" and factor != (per_hour if is_rate else hours_in)(stated)
+        if is_overruled and has_multiple(stated):  # 30 h under "1000 h" may be either
+            column.header = replace(column.header, unread=stated)
         column.unit = "per hour" if is_rate else "h"
         if factor != 1:
             column.remark = f"{unit}, converted to {'per hour' if is_rate else 'hours'}"
@@ -231,27 +267,72 @@ class CellReader:
 
     def _in_one_measure(self, number: Decimal, unit: str) -> Decimal:
         """The number in the unit of the header, or else in that of the first cell."""
-        if not unit:
+        if unit in ("", self._column.header.unit):
             return number
         self._first_unit = self._first_unit or unit
-        stated = self._column.header.unit
-        expected = stated if is_measure(stated) else self._first_unit
+        expected = self._stated if _is_known(self._stated) else self._first_unit
         factor = conversion(unit, expected)
-        if factor is not None:
+        if factor is not None and has_a_measure(self._column.meaning):
             if factor != 1:
                 self._column.remark = f"converted to {expected}"
             return number * factor
         is_share = unit == "%" and self._column.meaning.kind != "amount"
-        known = is_measure(unit) or is_share or money_in(unit) is not None
-        if not (known and same_measure(unit, expected)):
-            raise InputError(
-                f'"{unit}" is not the unit of this column. Use plain numbers in one unit.'
-            )
+        if money_in(unit) and money_in(expected):
+            self._check_money(unit, expected)
+        elif not (_is_known(unit) or is_share) or _spelling(unit) != _spelling(expected):
+            raise _other_unit(unit)
+        is_overruled = self._stated not in ("", expected, unit)
+        if is_overruled or not has_a_measure(self._column.meaning):
+            self._column.note_leftover(unit, self._row)
         return number
+
+    def _check_money(self, unit: str, expected: str) -> None:
+        """Under kEUR, €500 may be 500 euros, or 500,000. And $ may be USD or CAD, but not both."""
+        if unit in self._moneys:
+            return
+        column = self._column
+        for other in (expected, *self._moneys):
+            own, common = money_in(unit), money_in(other)
+            assert own is not None and common is not None
+            is_one = may_be_one_currency(own.currency, common.currency)
+            if is_one and own.multiple == common.multiple:
+                continue
+            is_near = is_one or share_a_sign(own.currency, common.currency)
+            # Under a header that says more than a plain currency, a sign may only be a format's.
+            is_overruled = other == self._stated and not is_measure(column.header.unit)
+            if not (is_overruled or (is_near and own.multiple == common.multiple)):
+                raise _other_unit(unit)
+            if not column.header.is_settled:
+                self.warnings.append(
+                    f'"{name_of(column.cells[self._row])}" in row {self._row} is taken to be in '
+                    f'{other}, like the rest of "{column.header.text}", and not in {unit}. Give '
+                    f"the column in one unit. If it is in one, say which: {column.settling}."
+                )
+            break
+        self._moneys.append(unit)
+
+
+def _is_known(unit: str) -> bool:
+    return is_measure(unit) or money_in(unit) is not None
+
+
+def _spelling(unit: str) -> str:
+    return in_english(unit).lower()
+
+
+def _other_unit(unit: str) -> InputError:
+    return InputError(f'"{unit}" is not the unit of this column. Use plain numbers in one unit.')
+
+
+def _hours_of(cell: time | timedelta) -> float:
+    """Of a workbook's cell that shows as 8:30."""
+    if isinstance(cell, time):
+        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+    return cell / timedelta(hours=1)
 
 
 def _unusable_unit(column: TableColumn, unit: str) -> Refusal:
-    """Of a time or a rate. No flag is offered that would read a frequency as a time."""
+    """Of a time or a rate. No flag is offered that guesses what the unit is."""
     is_rate = column.meaning.kind == "rate"
     if not is_rate and per_hour(_FREQUENCY.sub("", unit)) is not None:
         return Refusal(
@@ -260,7 +341,12 @@ def _unusable_unit(column: TableColumn, unit: str) -> Refusal:
         )
     known = "FIT, per hour, per million hours or per year" if is_rate else "h, days or years"
     message = f'the unit "{unit.strip()}" is not known. Use {known}, or give none.'
-    return Refusal(message, likely_unit(column))
+    if not _NOT_OF_TIME.fullmatch(unit):
+        return Refusal(f"{message} Write it in the header, or add {column.settling}.")
+    return Refusal(
+        f"{message} For a life that is not in time, give the mission time in the same unit.",
+        Flags({column.header.text: f"{column.name} ({AS_GIVEN})"}),
+    )
 
 
 def _items(text: str, column: Column) -> Sequence[str]:

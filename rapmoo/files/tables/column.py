@@ -6,26 +6,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rapmoo.files.faults import Flags
+from rapmoo.files.faults import column_flag
 from rapmoo.files.tables.headers import Header
 from rapmoo.files.tables.numbers import plain, read_number
-from rapmoo.files.tables.units import (
-    is_unit,
-)
+from rapmoo.files.tables.units import is_unit
 from rapmoo.files.workbooks.marks import NO_VALUE
 from rapmoo.system.columns import Column
 
 _FIGURE = re.compile(r"\s*[-+<>~≈≤≥]?\s*\.?\d")
 # For a life that is not in time, the user gives the mission in the same unit.
 AS_GIVEN = "as given"
-_NOT_OF_TIME = {r"cycle|operations|demand|\bkm\b|mile": AS_GIVEN}
-_RATE_CLUES = {
-    r"(?<![a-z])fits?(?![a-z])": "FIT",
-    r"fpmh|million|10\^6": "FPMH",
-    "year|annual": "per year",
-    "": "per hour",
-}
-_TIME_CLUES = {"year": "years", "month": "months", "day": "days", "": "h"}
 
 
 @dataclass(eq=False)
@@ -56,6 +46,8 @@ class TableColumn:
         Why it was left out, if it was so.
     is_explained
         Whether a warning of its own says why it was left out.
+    leftovers
+        What its cells or their formats say and its reading does not use, with the rows of each.
     """
 
     index: int
@@ -70,6 +62,7 @@ class TableColumn:
     is_optional: bool = False
     fault: str = ""
     is_explained: bool = False
+    leftovers: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -83,6 +76,16 @@ class TableColumn:
     def is_timed(self) -> bool:
         """Whether its numbers are converted to hours."""
         return self.meaning.kind in ("time", "rate")
+
+    @property
+    def settling(self) -> str:
+        """The flag that says what its unit is. Only the user can fill that in."""
+        return column_flag(self.header.text, f"{self.name} (UNIT)")
+
+    def note_leftover(self, words: str, row: int) -> None:
+        """Keep what a cell says for a warning, if there is anything."""
+        if words:
+            self.leftovers.setdefault(words, []).append(row)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -118,16 +121,6 @@ def decimal_marks(column: TableColumn) -> set[str]:
     texts = {cell for cell in column.cells.values() if isinstance(cell, str)}
     readings = [read_number(part) for text in texts for part in corners_of(text)]
     return {reading.mark for reading in readings if reading is not None and reading.mark}
-
-
-def likely_unit(column: TableColumn, field: str | None = None, text: str = "") -> Flags:
-    """The flag that reads a column as a time or a rate, in the unit of its header or `text`."""
-    field = field or column.name
-    words = f"{column.header.text} {text}".lower()
-    is_rate = column.meaning.kind == "rate" or field == "rate"
-    units = _NOT_OF_TIME | (_RATE_CLUES if is_rate else _TIME_CLUES)
-    unit = next(unit for clue, unit in units.items() if re.search(clue, words))
-    return Flags({column.header.text: f"{field} ({unit})"})
 
 
 def is_stored_number(cell: object) -> bool:

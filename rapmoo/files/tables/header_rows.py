@@ -5,9 +5,11 @@ from itertools import pairwise, zip_longest
 
 from rapmoo.errors import InputError
 from rapmoo.files.tables.column import is_number
+from rapmoo.files.tables.currencies import money_in
 from rapmoo.files.tables.headers import NAMES, Header, HeaderReader
+from rapmoo.files.tables.leftovers import statement_in
 from rapmoo.files.tables.sheets import HEAD_ROWS
-from rapmoo.files.tables.units import is_unit
+from rapmoo.files.tables.units import hours_in, is_unit, per_hour
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ def find_head(texts: list[list[str]], reader: HeaderReader, place: str) -> Head:
                 words = joined
                 rows = range(upper + 1, upper + 3)
     headers = [_header(text, index, reader) for index, text in enumerate(words)]
+    if rows.stop > 2:
+        headers = _under_headings(headers, texts[rows.stop - 3])
     below = next((n for n in range(rows.stop, len(texts) + 1) if any(texts[n - 1])), None)
     if below is not None:
         units = _units(texts[below - 1], texts[rows.stop - 2], headers)
@@ -46,6 +50,15 @@ def _header(text: str, index: int, reader: HeaderReader) -> Header:
     if by_number.is_chosen:
         return replace(by_number, text=text or by_number.text)
     return reader.read(text)
+
+
+def _under_headings(headers: list[Header], above: list[str]) -> list[Header]:
+    """A text right above a header may say "per pair". One in the first column is a title."""
+    stated = ["", *map(statement_in, above[1:])]
+    return [
+        replace(header, unread=words) if words and words not in header.text else header
+        for header, words in zip_longest(headers, stated[: len(headers)])
+    ]
 
 
 def _first_above_numbers(rows: list[list[str]], place: str) -> int:
@@ -124,4 +137,11 @@ def _with_units(headers: list[Header], units: list[str], reader: HeaderReader) -
     for index, (header, unit) in enumerate(zip(headers, units, strict=False)):
         if unit.strip("-") and not header.unit:
             completed[index] = _header(f"{header.text} ({unit})", index, reader)
+        elif unit.strip("-") and not _says_the_same(unit, header.unit):
+            completed[index] = replace(header, unread=unit)
     return completed
+
+
+def _says_the_same(unit: str, stated: str) -> bool:
+    sizes = (size_of for size_of in (hours_in, per_hour, money_in) if size_of(unit))
+    return unit in stated.split() or any(size_of(unit) == size_of(stated) for size_of in sizes)

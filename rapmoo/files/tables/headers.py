@@ -55,6 +55,7 @@ _QUALIFIER = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _NAME_AND_UNIT = re.compile(r"(?P<name>.+?) ?(?:[(\[](?P<bracketed>.*)[)\]]|@(?P<at>.*))")
+_SIGN = re.compile(r"( in)? ?(?P<sign>[%‰]|(?<![^ _])[$€£¥]$)")
 _GAP_BEFORE_UNIT = re.compile(r"[ _,]+(in )?|(?=/)")
 
 
@@ -74,6 +75,10 @@ class Header:
         Lower for a likelier word of that field.
     english
         The name in English, if it is in another language.
+    unread
+        Words in or beside it that are neither its name nor its unit.
+    is_settled
+        Whether the user has said what its unit is, which ends the doubts about its words.
     """
 
     text: str
@@ -82,6 +87,8 @@ class Header:
     field: str | None
     rank: int = 0
     english: str = ""
+    unread: str = ""
+    is_settled: bool = False
 
     @property
     def meant(self) -> str:
@@ -119,6 +126,11 @@ class Header:
 def snake_case(text: str) -> str:
     """The name of a field that is known only from its header."""
     return re.sub(r"\s+", "_", plain(text).lower())
+
+
+def without_conditions(text: str) -> str:
+    """The text without a figure's source, conditions and confidence, which leave it as it is."""
+    return _QUALIFIER.sub(lambda found: found[0] if found.lastgroup else " ", text)
 
 
 class _Meaning(NamedTuple):
@@ -170,7 +182,9 @@ class HeaderReader:
             return header
         meant = self._guess(said)
         unit = meant.unit or header.unit
-        return replace(header, field=meant.meant, unit=unit, rank=_CHOSEN_RANK)
+        return replace(
+            header, field=meant.meant, unit=unit, rank=_CHOSEN_RANK, is_settled=bool(meant.unit)
+        )
 
     def column_of(self, word: str) -> Column | None:
         """The field that has this word among its headers."""
@@ -230,29 +244,24 @@ class HeaderReader:
 
     def _as_written(self, text: str) -> Header:
         name, unit = _name_and_unit(text)
-        if "%" in name and not unit:
-            name = re.sub(r"( in)? ?%$", "", name)
-            unit = "%"
+        # Words are compared without their signs, so these would be lost.
+        if sign := _SIGN.search(name):
+            name = f"{name[: sign.start()]} {name[sign.end() :]}".strip()
+            unit = unit if sign["sign"] in unit else f"{sign['sign']} {unit}".strip()
         failure_rate = self.column_of("failure rate")
         english, _ = header_words().get(key_of(name), (name, 0))
         if failure_rate is not None and key_of(english) in _RATE_UNITS:
             rank = 0 if english == name else _TENTATIVE_RANK
-            return Header(text, name, self._rate_unit(english, unit), failure_rate.name, rank)
+            named = self.column_of(unit)  # a symbol, as in "FIT (λ)", or another field's word
+            unread = "" if named in (None, failure_rate) else unit
+            unit = _rate_unit(english, "" if named else unit)
+            return Header(text, name, unit, failure_rate.name, rank, unread=unread)
         meaning = self._meanings.get(key_of(name))
         if meaning is None:
             return self._with_trailing_unit(text, name, unit)
         if self.column_of(unit) is meaning.column:  # a symbol, as in "Failure rate (λ)"
             unit = ""
         return Header(text, name, unit, meaning.column.name, meaning.rank)
-
-    def _rate_unit(self, name: str, bracketed: str) -> str:
-        """The unit of a header such as "FIT", whose brackets may only say the same again."""
-        own = _RATE_UNITS[key_of(name)]
-        if bracketed.startswith("%") and per_hour(bracketed) == per_hour(f"% {own}"):
-            return bracketed
-        if per_hour(bracketed) == per_hour(own) or self.column_of(bracketed) is not None:
-            return own
-        return f"{bracketed} {own}".strip()
 
     def _with_trailing_unit(self, text: str, name: str, bracketed: str) -> Header:
         """A unit may follow without brackets: "MTBF hours", "weight_kg", "failures per year"."""
@@ -276,6 +285,14 @@ def _name_and_unit(text: str) -> tuple[str, str]:
     if parts is None:
         return name, ""
     return parts["name"], (parts["bracketed"] or parts["at"] or "").strip()
+
+
+def _rate_unit(name: str, bracketed: str) -> str:
+    """The unit of a header such as "FIT", whose brackets may only say the same again."""
+    own = _RATE_UNITS[key_of(name)]
+    if bracketed.startswith("%") and per_hour(bracketed) == per_hour(f"% {own}"):
+        return bracketed
+    return own if per_hour(bracketed) == per_hour(own) else f"{bracketed} {own}".strip()
 
 
 def _may_follow(column: Column, word: str, rest: str, is_sure: bool) -> bool:

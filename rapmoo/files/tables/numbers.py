@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from rapmoo.errors import InputError
+from rapmoo.files.tables.currency_codes import is_currency
 
 # No one types a longer number, and the patterns would be slow on a long text.
 _MAX_NUMBER_LENGTH = 80
@@ -33,10 +34,6 @@ _WHOLE_PART = {
 }
 #: What the letter after a number such as 50k multiplies it by.
 MULTIPLES = {"k": 1000, "K": 1000, "M": 10**6, "万": 10_000}
-_CURRENCY_CODES = frozenset(
-    {"usd", "eur", "gbp", "jpy", "cny", "chf", "cad", "aud", "inr", "sek", "nok", "dkk"}
-    | {"pln", "czk", "brl", "krw", "rub", "kr", "zł", "kč"}
-)
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789-")
 _EXPONENT = re.compile(f"[{_SUPERSCRIPTS}]+")
@@ -64,13 +61,6 @@ def name_of(cell: object) -> str:
         text = unicodedata.normalize("NFC", text).replace("\u200b", "").replace("\ufeff", "")
     text = " ".join(text.split())
     return _FORMULA_GUARD.sub("", text) if text.startswith("'") else text
-
-
-def is_currency(unit: str) -> bool:
-    """Whether it is a code such as EUR, or a sign after up to three letters, such as US$."""
-    if unit.lower() in _CURRENCY_CODES:
-        return True
-    return 0 < len(unit) <= 4 and unicodedata.category(unit[-1]) == "Sc"
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,13 @@ def outline(
     _skip_struck(found, grid, flags.keep_rows)
     _skip_asides(found, essential, flags.keep_rows, grid.place, faults)
     _check_widths(found, grid, faults)
+    covered = {row: cell for (row, _), cell in grid.marks.covered.items() if row in found.body}
+    if covered:
+        found.warnings.append(
+            f"Merged cells hide other values in {rows_named(list(covered))}, such as "
+            f'"{name_of(covered[min(covered)])[:30]}". What the sheet shows is read. Unmerge them '
+            "to see which is right."
+        )
     return found
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from rapmoo.files.faults import Faults, Flags, column_flag
-from rapmoo.files.tables.column import TableColumn, is_number, likely_unit
+from rapmoo.files.tables.column import TableColumn, is_number
 from rapmoo.files.tables.currencies import money_in
+from rapmoo.files.tables.formats import adopt_formats
 from rapmoo.files.tables.headers import NAMES, Header, snake_case
 from rapmoo.files.tables.numbers import name_of, plain
 from rapmoo.files.tables.outline import Outline
@@ -78,7 +79,7 @@ def select(
         if rival is None:
             used.append(column)
         elif not _gives_way(column, rival, request):
-            ignoring = column_flag(column.header.text, "ignore")
+            ignoring = column_flag(_address(column, every), "ignore")
             faults.add(
                 f'{found.place}: the columns "{rival.header.text}" and "{column.header.text}" both '
                 f"give the {column.name}. Delete one, or add {ignoring}.",
@@ -86,7 +87,7 @@ def select(
             )
     _mark_optional(used, request)
     for column in used:
-        _adopt_formats(column, marks)
+        adopt_formats(column, marks)
     _check_asides(used, found, faults)
     unused = [column for column in every if column.header.text and column not in used + of_units]
     return [column for column in every if column in used], unused
@@ -169,22 +170,6 @@ def _mark_optional(columns: list[TableColumn], request: Request) -> None:
         is_spare_life = has_sure_life or not column.meaning.essential
         is_likely = column.header.is_tentative and is_spare_life
         column.is_optional = is_likely or column.header.field is None
-
-
-def _adopt_formats(column: TableColumn, marks: Marks) -> None:
-    """Take the units that number formats show, as in 1.2 kg, like those of a column of units."""
-    if not marks.styles or column.units or column.is_text or column.meaning.kind == "probability":
-        return
-    numbers = [row for row, cell in column.cells.items() if not isinstance(cell, str)]
-    styles = {row: marks.styles.get((row, column.index)) for row in numbers}
-    shown = {row: style.label for row, style in styles.items() if style and _is_unit(style.label)}
-    units = set(shown.values())
-    if len(units) == 1 and money_in(min(units)):  # a header outweighs what may be a default
-        column.unit = min(units)
-    elif len(units) == 1 and not column.is_timed and not column.header.unit:
-        column.units = dict.fromkeys(column.cells, min(units))
-    else:
-        column.units = shown
 
 
 def _is_unit(text: str) -> bool:
@@ -290,6 +275,6 @@ def _check_asides(columns: list[TableColumn], found: Outline, faults: Faults) ->
         if column.is_timed and column.meaning.heeds_titles and not has_unit:
             faults.add(
                 f'{found.place}: "{column.header.text}" has no unit, but the text around the table '
-                f'says "{stated[0]}". Put the unit in the header, in brackets.',
-                likely_unit(column, text=stated.string),
+                f'says "{stated[0]}". Put the unit in the header, in brackets, or add '
+                f"{column.settling}."
             )

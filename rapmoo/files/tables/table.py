@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
+from operator import attrgetter
 from pathlib import Path
 
 from rapmoo.errors import InputError, check_choice, located
@@ -68,11 +69,8 @@ class Table:
         for record in self.records:
             if record.row in faults:
                 record.values.pop(column.name, None)
-        header = column.header.text
-        return [
-            f'"{header}" is taken as blank in {rows_named(list(faults))}: {fault} '
-            f"Mend it, or add {column_flag(header, 'ignore')}."
-        ]
+        where = rows_named(list(faults))
+        return [f'"{column.header.text}" is taken as blank in {where}: {fault} Mend it.']
 
     def leave_out(self, column: TableColumn, fault: str = "") -> None:
         """Stop using a column. `fault` says why, if a cell is the reason."""
@@ -211,16 +209,15 @@ def _name_subsystems(table: Table, stem: str, flags: Flags, faults: Faults) -> N
         headers["subsystem"] = headers.pop("type")
         _doubt_flat_list(table, names)
     else:
-        texts = (column for column in table.unused if not column.is_numeric)
-        candidates = [names, *texts] if names else list(texts)
-        naming = next((column for column in candidates if _tells_apart(column, table)), None)
-        naming = naming or next(iter(candidates), None)
-        header = "HEADER" if naming is None else naming.header.text
+        texts = [c for c in table.unused if c.cells and not (c.is_numeric or c.header.is_label)]
+        first = min([names, *texts] if names else texts, key=attrgetter("index"), default=None)
+        # Where the first names repeat, only the user knows which of them make a subsystem.
+        naming = first.header.text if first and _tells_apart(first, table) else None
         faults.add(
             f"{table.grid.place}: it has no subsystem column. Add one that says which parts are "
-            "alternatives; if each row is a subsystem of its own, add "
-            f"{column_flag(header, 'subsystem')}; if all are parts of one unit, add --rows parts.",
-            Flags(rows="parts") if naming is None else Flags({header: "subsystem"}),
+            f"alternatives, or name it with {column_flag(naming or 'HEADER', 'subsystem')}. "
+            "If all rows are parts of one unit, add --rows parts.",
+            Flags({naming: "subsystem"} if naming else {}),
         )
 
 
@@ -267,7 +264,7 @@ def _read_cells(table: Table, faults: Faults) -> None:
                 faults.add_of_row(error, row)
                 if isinstance(error, Refusal):  # of the whole column
                     break
-        table.outline.warnings.extend(table.leave_out_cells(column, unread))
+        table.outline.warnings.extend([*reader.warnings, *table.leave_out_cells(column, unread)])
 
 
 def _reading_note(place: str, used: list[TableColumn], unused: list[TableColumn]) -> str:

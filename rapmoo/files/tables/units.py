@@ -4,14 +4,16 @@ import re
 from decimal import Decimal
 from functools import lru_cache
 
-from rapmoo.files.tables.numbers import is_currency, plain
+from rapmoo.files.tables.currency_codes import is_currency
+from rapmoo.files.tables.numbers import plain
 from rapmoo.files.tables.words import key_of, unit_words
 from rapmoo.system.times import HOURS
 
 _POWERS_OF_TEN = {"thousand": 3, "million": 6, "billion": 9}
 _POWER = r"(?:x|\*|\u00d7)? ?(?:1?e|10\^)\+?(?P<power>-?\d{1,2})"
 _TIME = re.compile(
-    rf"(?:{_POWER}|(?P<digits>1[0, ]*)|(?P<word>thousand|million|billion))? ?(?P<time>[a-z]+)\.?"
+    rf"(?:{_POWER}|(?:[x*\u00d7] ?)?(?P<digits>1[0, ]*)"
+    r"|(?P<word>thousand|million|billion)(?:s of)?)? ?(?P<time>[a-z]+)\.?"
 )
 _RATE = re.compile(
     rf"(?:{_POWER}|(?P<percent>%)|1)? ?(?:failures?|fails?|f)? ?(?:/|per ) ?(?P<time>.+)"
@@ -22,17 +24,12 @@ _NAMED_RATES = {"fit": Decimal("1e-9"), "fits": Decimal("1e-9"), "fpmh": Decimal
 _MEASURES = frozenset(
     {"kg", "g", "mg", "t", "lb", "lbs", "oz"}
     | {"l", "ml", "m^3", "m3", "cm^3", "cm3", "dm^3", "dm3", "cc"}
+    | {"tonne", "tonnes", "ton", "tons", "grams", "kilograms", "kgs", "pounds", "watts"}
+    | {"litres", "liters", "gal", "gallons", "ft3", "ft^3", "in3", "in^3", "cu ft", "sq ft", "sq m"}
     | {"m^2", "m2", "cm^2", "mm", "cm", "u", "ru"}
     | {"w", "kw", "mw", "wh", "kwh", "va", "kva", "a", "ma", "v"}
     | {"h", "d", "days", "weeks"}
 )
-_CURRENCY_SIGNS = {
-    **dict.fromkeys(("usd", "cad", "aud"), "$"),
-    **dict.fromkeys(("jpy", "cny"), "¥"),
-    "eur": "€",
-    "gbp": "£",
-    "inr": "₹",
-}
 # Units of one kind, in that of the first. Case counts, as mW is not MW.
 _CONVERTIBLE = (
     {"kg": "1", "g": "1e-3", "mg": "1e-6", "t": "1e3", "lb": "0.45359237", "lbs": "0.45359237"},
@@ -64,23 +61,24 @@ def is_unit(text: str) -> bool:
     return is_measure(text) or hours_in(text) is not None or per_hour(text) is not None
 
 
+def has_multiple(unit: str) -> bool:
+    """Whether a unit counts in thousands or the like, as kh and "1000 EUR" do."""
+    is_prefixed = unit.startswith(("k", "K", "M")) and hours_in(unit) in (None, 1000, 10**6)
+    return is_prefixed or bool(re.search(r"00|thousand|million|10\^|e-?\d", in_english(unit)))
+
+
 def is_measure(unit: str) -> bool:
     """Whether a resource may be given in this unit."""
     unit = in_english(unit)
     return is_currency(unit) or unit.lower() in _MEASURES
 
 
-def same_measure(first: str, second: str) -> bool:
-    """Whether two units are one, as EUR and € are."""
-    first, second = in_english(first).lower(), in_english(second).lower()
-    return _CURRENCY_SIGNS.get(first, first) == _CURRENCY_SIGNS.get(second, second)
-
-
 @lru_cache(maxsize=1024)
 def hours_in(unit: str) -> Decimal | None:
     """Hours in a unit such as `years`, `1000 h` or `million hours`. None if it is no time."""
     parts = _TIME.fullmatch(in_english(unit).lower())
-    if parts is None or parts["time"] not in HOURS:
+    # The s of "thousands" or "1000s" is a plural's, and not that of seconds.
+    if parts is None or parts["time"] not in HOURS or re.search(r"(0|thousand|illion)s$", parts[0]):
         return None
     count = Decimal(re.sub(r"\D", "", parts["digits"] or "1"))
     power = int(parts["power"] or _POWERS_OF_TEN.get(parts["word"], 0))

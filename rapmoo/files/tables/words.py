@@ -43,6 +43,14 @@ def unit_words() -> dict[str, str]:
 
 
 @cache
+def remark_words(*kinds: str) -> frozenset[str]:
+    """The keys of the words that change no figure: all, or those of some kinds, such as `piece`."""
+    remarks = _document()["remarks"]
+    lists = [remarks[kind] for kind in kinds or remarks]
+    return frozenset(key_of(word) for words in lists for word in words.split(", "))
+
+
+@cache
 def row_labels(kind: str) -> frozenset[str]:
     """The keys of the labels of a `total`, of the `whole` system, or of a `parameter`."""
     return frozenset(map(key_of, _document()["rows"][kind].split(", ")))

@@ -1,27 +1,22 @@
 """What a sheet shows of its cells that their values do not, whatever its format."""
 
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
+
+from rapmoo.files.workbooks.formats import Section, section_for
 
 #: What stands in for a formula with no stored value.
 NO_VALUE = "#FORMULA!"
 #: A row's number, from 1 as a spreadsheet shows it, and a column's index, from 0.
 Cell = tuple[int, int]
 
-# In a number format: text in quotes, an escaped letter, a currency, and what prints nothing.
-_FORMAT_PIECE = re.compile(
-    r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<currency>[^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]'
-    r"|(?P<sign>[$€£¥])"
-)
-
 
 class Style(NamedTuple):
-    """Whether a cell shows as a percentage, the text shown with its number, and if it is struck."""
+    """The sections of a cell's number format, and whether it is struck out."""
 
-    percent: bool = False
-    label: str = ""
+    sections: tuple[Section, ...] = ()
     struck: bool = False
 
 
@@ -41,64 +36,77 @@ class Marks:
     texts
         For errors, and formulas with no stored value, which the reader takes for blanks or zeros.
     merged
-        The first cell of each merged range, and its last row.
+        The first cell of each merged range, and its last.
+    shown
+        Once they are spelt out: how each number is shown, if that is with a label or scaled.
+    covered
+        Likewise: the values that a merged cell hides, where they are not its own.
     """
 
     hidden: set[int] = field(default_factory=set)
     styles: dict[Cell, Style] = field(default_factory=dict)
     texts: dict[Cell, str] = field(default_factory=dict)
-    merged: dict[Cell, int] = field(default_factory=dict)
+    merged: dict[Cell, Cell] = field(default_factory=dict)
+    shown: dict[Cell, Section] = field(default_factory=dict)
+    covered: dict[Cell, Any] = field(default_factory=dict)
 
     def spell_out(self, rows: list[list[Any]]) -> set[Cell]:
-        """Write percentages, errors and merged values into the rows. Returns the merged cells."""
-        for (row, column), style in self.styles.items():
-            if style.percent and _is_number(_at(rows, row, column)):
-                rows[row - 1][column] = _as_percent(rows[row - 1][column])
+        """Write errors, merged values and percentages into the rows. Returns the merged cells."""
         for (row, column), text in self.texts.items():
             rows.extend([] for _ in range(row - len(rows)))
             rows[row - 1].extend([""] * (column + 1 - len(rows[row - 1])))
             rows[row - 1][column] = text
-        return self._fill_down(rows)
-
-    def _fill_down(self, rows: list[list[Any]]) -> set[Cell]:
-        filled = set()
-        # A row with nothing of its own is the lower half of a tall row, and not a second part.
-        tall = {n for n, row in enumerate(rows, 1) if self.merged and row.count("") == len(row)}
-        for (top, column), bottom in self.merged.items():
-            value = _at(rows, top, column)
-            for row in range(top + 1, min(bottom, len(rows)) + 1):
-                if value == "" or column >= len(rows[row - 1]) or rows[row - 1][column] != "":
-                    break
-                if row not in tall:
-                    rows[row - 1][column] = value
-                    filled.add((row, column))
-                    if (top, column) in self.styles:
-                        self.styles[row, column] = self.styles[top, column]
+        filled = self._fill_merged(rows)
+        for (row, column), style in self.styles.items():
+            number = _at(rows, (row, column))
+            if not isinstance(number, int | float) or isinstance(number, bool):
+                continue
+            section = section_for(number, style.sections)
+            if section.percent or "%" in section.label:  # a % in quotes multiplies nothing
+                rows[row - 1][column] = _with_percent_sign(number, 2 if section.percent else 0)
+                section = section._replace(label=section.label.replace("%", "").strip())
+            if section.label or section.scale != 1:
+                self.shown[row, column] = section
         return filled
 
+    def _fill_merged(self, rows: list[list[Any]]) -> set[Cell]:
+        under = dict(self._under_merged(rows))
+        for (row, column), first in under.items():
+            if rows[row - 1][column] not in ("", _at(rows, first)):
+                self.covered[row, column] = rows[row - 1][column]
+            rows[row - 1][column] = ""
+        # A row with nothing of its own is the lower half of a tall row, and not a second part.
+        tall = {n for n, row in enumerate(rows, 1) if under and row.count("") == len(row)}
+        filled = set()
+        for (row, column), first in under.items():
+            if column == first[1] and row not in tall and _at(rows, first) != "":
+                rows[row - 1][column] = _at(rows, first)
+                self.styles[row, column] = self.styles.get(first, PLAIN)
+                filled.add((row, column))
+        return filled
 
-def style_of(number_format: str, struck: bool) -> Style:
-    """The style of a cell with one of Excel's number formats, such as `0.0 "kg"`."""
-    for_positive = number_format.partition(";")[0]
-    code = _FORMAT_PIECE.sub("", for_positive)
-    pieces = _FORMAT_PIECE.finditer(for_positive)
-    label = "".join(piece[piece.lastgroup] for piece in pieces if piece.lastgroup)
-    # A comma after the digits shows thousands, so the label is not the unit of the value.
-    if re.search(r"[0#],(?![0#])", code):
-        label = ""
-    return Style("%" in code, label.strip(), struck)
+    def _under_merged(self, rows: list[list[Any]]) -> Iterator[tuple[Cell, Cell]]:
+        """Each cell that a merged one covers, with that one. Ranges that overlap are cut short."""
+        seen = set()
+        for (top, left), (bottom, right) in self.merged.items():
+            for row in range(max(top, 1), min(bottom, len(rows)) + 1):
+                if (row, left) in seen:
+                    break
+                for column in range(left, min(right + 1, len(rows[row - 1]))):
+                    if (row, column) in seen:
+                        break
+                    seen.add((row, column))
+                    if (row, column) != (top, left):
+                        yield (row, column), (top, left)
 
 
-def _at(rows: list[list[Any]], row: int, column: int) -> Any:
+def _at(rows: list[list[Any]], cell: Cell) -> Any:
+    row, column = cell
     return rows[row - 1][column] if 0 < row <= len(rows) and column < len(rows[row - 1]) else ""
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _as_percent(fraction: float) -> str:
-    """0.955 as 955e-1%, since a decimal mark would pass for evidence on those the user typed."""
-    negative, digits, power = Decimal(repr(fraction)).scaleb(2).as_tuple()
+def _with_percent_sign(number: float, shift: int) -> str:
+    """95.5 as 955e-1%, since a decimal mark would pass for evidence on those the user typed."""
+    negative, digits, power = Decimal(repr(number)).scaleb(shift).as_tuple()
     sign = "-" if negative else ""
     return f"{sign}{''.join(map(str, digits))}e{power}%"

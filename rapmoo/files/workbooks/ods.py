@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from rapmoo.files.workbooks.formats import Section
 from rapmoo.files.workbooks.limits import MAX_COLUMNS, MAX_ROWS, check_extent, xml_parser
 from rapmoo.files.workbooks.marks import NO_VALUE, PLAIN, Marks, Style
 
-_NUMBER_STYLES = ("number:number-style", "number:currency-style")
+_NUMBER_STYLES = ("number:number-style", "number:currency-style", "number:percentage-style")
 
 
 def marks_of(parts: Mapping[str, bytes]) -> dict[str, Marks]:
@@ -29,7 +30,8 @@ class _Document:
 
     def __init__(self) -> None:
         self.sheets: dict[str, Marks] = {}
-        self._labels: dict[str, str] = {}  # by number style
+        #: By number style: those that its conditions lead to, and lastly its own.
+        self._sections: dict[str, list[Section]] = {}
         self._cell_styles: dict[str, _CellStyle] = {}
         self._number_style = ""
         self._cell_style = _CellStyle()
@@ -73,14 +75,14 @@ class _Document:
         name = attributes.get("style:name", "")
         if tag.startswith("number:") and tag.endswith("-style"):
             self._number_style = name if tag in _NUMBER_STYLES else ""
+            self._sections[name] = [Section(percent=tag == "number:percentage-style")]
         elif tag in ("number:text", "number:currency-symbol") and self._number_style:
             self._parser.CharacterDataHandler = self._add_label
-        elif "number:display-factor" in attributes:  # it shows thousands
-            self._number_style = ""
-        elif tag == "style:map" and self._number_style:  # the style of positive numbers
-            positive = self._labels.get(attributes.get("style:apply-style-name", ""), "")
-            self._labels[self._number_style] = positive
-            self._number_style = ""
+        elif "number:display-factor" in attributes and self._number_style:
+            sections = self._sections[self._number_style]
+            sections[-1] = sections[-1]._replace(scale=float(attributes["number:display-factor"]))
+        elif tag == "style:map" and self._number_style:
+            self._add_condition(attributes)
         elif tag == "style:style":
             self._number_style = ""
             parent = self._cell_styles.get(attributes.get("style:parent-style-name", ""))
@@ -91,7 +93,15 @@ class _Document:
             self._cell_style.struck = attributes["style:text-line-through-style"] != "none"
 
     def _add_label(self, text: str) -> None:
-        self._labels[self._number_style] = self._labels.get(self._number_style, "") + text
+        sections = self._sections[self._number_style]
+        sections[-1] = sections[-1]._replace(label=sections[-1].label + text)
+
+    def _add_condition(self, attributes: dict[str, str]) -> None:
+        applied = self._sections.get(attributes.get("style:apply-style-name", ""), [Section()])
+        condition = attributes.get("style:condition", "")
+        if condition in ("value()>0", "value()>=0"):  # the others only dress a sign or a zero
+            condition = ""
+        self._sections[self._number_style].insert(-1, applied[-1]._replace(condition=condition))
 
     def _enter_cell(self, attributes: dict[str, str]) -> None:
         repeats = int(attributes.get("table:number-columns-repeated", 1))
@@ -103,9 +113,11 @@ class _Document:
         check_extent(self._rows.stop - 1, self._widest)
         if self._is_hidden:
             self._marks.hidden.update(self._rows)
-        spanned = min(int(attributes.get("table:number-rows-spanned", 1)), MAX_ROWS)
-        if spanned > 1:
-            self._marks.merged[self._rows[0], self._columns[0]] = self._rows[0] + spanned - 1
+        height = min(int(attributes.get("table:number-rows-spanned", 1)), MAX_ROWS)
+        width = min(int(attributes.get("table:number-columns-spanned", 1)), MAX_COLUMNS)
+        if height * width > 1:
+            top, left = self._rows[0], self._columns[0]
+            self._marks.merged[top, left] = (top + height - 1, left + width - 1)
         text = None
         if attributes.get("calcext:value-type") == "error":
             text = "#ERROR!"
@@ -120,8 +132,10 @@ class _Document:
 
     def _style(self, attributes: dict[str, str], column: int) -> Style:
         default = self._column_styles[column] if column < len(self._column_styles) else ""
-        style = self._cell_styles.get(attributes.get("table:style-name", default))
+        style = self._cell_styles.get(attributes.get("table:style-name", default), _CellStyle())
         percent = attributes.get("office:value-type") == "percentage"
-        if style is None:
-            return Style(percent=True) if percent else PLAIN
-        return Style(percent, self._labels.get(style.number_style, "").strip(), style.struck)
+        sections = tuple(
+            section._replace(label=section.label.strip(), percent=percent or section.percent)
+            for section in self._sections.get(style.number_style, [Section()])
+        )
+        return Style(() if sections == (Section(),) else sections, style.struck)

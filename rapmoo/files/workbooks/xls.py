@@ -4,7 +4,8 @@ import io
 
 import xlrd
 
-from rapmoo.files.workbooks.marks import PLAIN, Marks, style_of
+from rapmoo.files.workbooks.formats import sections_of
+from rapmoo.files.workbooks.marks import PLAIN, Marks, Style
 
 
 def marks_of(data: bytes, name: str) -> Marks:
@@ -19,11 +20,12 @@ def marks_of(data: bytes, name: str) -> Marks:
     styles = []
     for xf in book.xf_list:
         number_format = getattr(book.format_map.get(xf.format_key), "format_str", None) or ""
-        styles.append(style_of(number_format, bool(book.font_list[xf.font_index].struck_out)))
+        is_struck = bool(book.font_list[xf.font_index].struck_out)
+        styles.append(Style(sections_of(number_format), is_struck))
     sheet = book.sheet_by_name(name)
     marks = Marks(
         hidden={index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
-        merged={(top + 1, left): bottom for top, bottom, left, _ in sheet.merged_cells},
+        merged={(top + 1, left): (end, right - 1) for top, end, left, right in sheet.merged_cells},
     )
     has_styles = any(style != PLAIN for style in styles)
     for index in range(sheet.nrows):

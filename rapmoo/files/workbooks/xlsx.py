@@ -6,8 +6,9 @@ from functools import lru_cache
 from xml.etree import ElementTree
 
 from rapmoo.errors import InputError
+from rapmoo.files.workbooks.formats import sections_of
 from rapmoo.files.workbooks.limits import MAX_ROWS, check_extent, xml_parser
-from rapmoo.files.workbooks.marks import NO_VALUE, PLAIN, Cell, Marks, Style, style_of
+from rapmoo.files.workbooks.marks import NO_VALUE, PLAIN, Cell, Marks, Style
 
 #: What stands in for all the cells of a sheet that is too large.
 TOO_LARGE = "#TOO LARGE!"
@@ -71,7 +72,9 @@ def _styles(parts: Mapping[str, bytes]) -> dict[str, Style]:
         if any(strike.get("val", "1") in _TRUE for strike in font.iterfind("{*}strike"))
     }
     styles = {
-        str(number): style_of(formats.get(xf.get("numFmtId", ""), ""), xf.get("fontId") in struck)
+        str(number): Style(
+            sections_of(formats.get(xf.get("numFmtId", ""), "")), xf.get("fontId") in struck
+        )
         for number, xf in enumerate(root.iterfind("{*}cellXfs/*"))
     }
     return {number: style for number, style in styles.items() if style != PLAIN}
@@ -132,7 +135,7 @@ class _Sheet:
             case "mergeCell":
                 first, _, last = attributes.get("ref", "").partition(":")
                 if last:
-                    self._marks.merged[_cell_at(first)] = _cell_at(last)[0]
+                    self._marks.merged[_cell_at(first)] = _cell_at(last)
             case "extLst":  # its own formulas belong to no cell
                 self._attributes = {"t": "none"}
 
