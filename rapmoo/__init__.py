@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rapmoo.solving.optimum import solve
     from rapmoo.solving.true_front import front
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Front",
     "InputError",

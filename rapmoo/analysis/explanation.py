@@ -18,11 +18,15 @@ from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_number, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure
 from rapmoo.system.results import Evaluation
+from rapmoo.system.terms import TOLERANCE
 from rapmoo.system.units import Units
 
 #: The share of systems that have failed by the B10 life.
 B10_SHARE = 0.1
+SECONDS_A_SOLVE = 10.0
 _TIMES = 80
+# Of the cut sets at one level. The work grows with its square.
+_LONGEST_LIST = 256
 _CUTS_STOPPED = "The search for cut sets ended early, so likelier ones may be missing."
 
 
@@ -98,7 +102,7 @@ def explain(
     *,
     cut_sets: int = 8,
     increase: float = 0.05,
-    time_limit: float | None = 10.0,
+    time_limit: float | None = SECONDS_A_SOLVE,
 ) -> Explanation:
     """Importances, cut sets, reliability over time, lives, and the effect of each limit.
 
@@ -141,19 +145,32 @@ def explain(
 def _cut_sets(
     structure: Structure, q: FloatArray, weights: FloatArray, count: int, on_stop: Stop
 ) -> list[CutSet]:
-    """Among the likeliest at each level of `q[level, subsystem]`, the likeliest over all levels."""
-    found = dict.fromkeys(
-        cut for own in q for _, cut in likeliest_cuts(structure, own, count, on_stop)
-    )
+    """The likeliest over all levels of `q[level, subsystem]`.
+
+    One that is on no level's list is no likelier there than the last on it. The lists are made
+    longer until that rules out all others.
+    """
     all_copies = q**structure.copies
-    cuts = [
-        CutSet(
-            tuple(structure.names[index] for index in members),
-            float(weights @ all_copies[:, list(members)].prod(axis=1)),
-        )
-        for members in found
-    ]
-    return cuts if len(q) == 1 else sorted(cuts, key=lambda cut: -cut.probability)[:count]
+    length = count
+    while True:
+        lists = [likeliest_cuts(structure, own, length, on_stop) for own in q]
+        cuts = [
+            CutSet(
+                tuple(structure.names[index] for index in members),
+                float(weights @ all_copies[:, list(members)].prod(axis=1)),
+            )
+            for members in dict.fromkeys(members for own in lists for _, members in own)
+        ]
+        if len(q) == 1 or count == 0:
+            return cuts
+        cuts = sorted(cuts, key=lambda cut: -cut.probability)[:count]
+        unseen = weights @ [own[-1][0] if len(own) == length else 0.0 for own in lists]
+        if unseen == 0 or unseen <= cuts[-1].probability * (1 + TOLERANCE):
+            return cuts
+        if length >= _LONGEST_LIST:
+            on_stop()
+            return cuts
+        length *= 2
 
 
 def _doubts(problem: DesignProblem, limits: tuple[LimitEffect, ...]) -> tuple[str, ...]:

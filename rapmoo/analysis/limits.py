@@ -8,7 +8,7 @@ import numpy as np
 from rapmoo.exact.bounds.tangent import system_loss
 from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.attempt import DEFAULT_GAP
-from rapmoo.solving.optimum import solve
+from rapmoo.solving.optimum import solve, solve_changed, uninterrupted
 from rapmoo.system.results import Evaluation, Solution
 
 # A smaller relative gain could be the gaps of the two solutions.
@@ -44,14 +44,14 @@ def limit_effects(
     """Raise each limit in turn by the share `increase`, and solve again."""
     if not problem.limits or not problem.is_provable:
         return ()
-    before = solve(problem, time_limit=time_limit)
+    before = uninterrupted(solve(problem, time_limit=time_limit))
     effects = []
     for name, limit in problem.limits.items():
         raised = limit * (1 + increase)
         if name == _COUNT:
             raised = max(raised, math.floor(limit) + 1.0)
-        after = solve(
-            problem.replace(limits=problem.limits | {name: raised}), time_limit=time_limit
+        after = uninterrupted(
+            solve_changed(problem, {"limits": problem.limits | {name: raised}}, time_limit)
         )
         used_up = figures.resources[name] >= limit * _USED_UP
         improves = _improves(problem, before, after)

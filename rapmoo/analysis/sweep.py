@@ -8,7 +8,7 @@ from typing import Any
 from rapmoo.errors import check_choice, located
 from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.attempt import DEFAULT_GAP
-from rapmoo.solving.optimum import INTERRUPTED, solve
+from rapmoo.solving.optimum import INTERRUPTED, solve_changed
 from rapmoo.solving.provable import check_provable
 from rapmoo.system.display import Tabular, cells, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure
@@ -135,7 +135,7 @@ def sweep(
             limits = problem.limits | {parameter: value}
             change = {"limits": limits} if of_limit else {parameter: value}
             with located(f"at {parameter} = {value}"):
-                best = solve(problem.replace(**change), gap=gap, time_limit=time_limit)
+                best = solve_changed(problem, change, time_limit, gap)
             points.append((float(value), best))
             if INTERRUPTED in best.notes:
                 break

@@ -2,7 +2,7 @@
 
 import sys
 
-from rapmoo.cli.streams import GuardedStreams
+from rapmoo.cli.streams import GuardedStreams, only_answers
 
 COMMANDS = {
     "solve": "Find the best design, with a proof.",
@@ -50,4 +50,7 @@ def _run(arguments: list[str]) -> int:
         return 0
     from rapmoo.cli.dispatch import dispatch
 
+    if "--json" in rest and not {"--help", "-h"} & {*rest}:
+        with only_answers():
+            return dispatch(name, rest, COMMANDS)
     return dispatch(name, rest, COMMANDS)

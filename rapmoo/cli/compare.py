@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from rapmoo.cli.console import say, show, working
+from rapmoo.cli.streams import print_answer
 from rapmoo.experiments.summary import Comparison, captions
 from rapmoo.files.export import to_json
 from rapmoo.report.comparison import compare
@@ -52,7 +53,7 @@ def command(
         say("Stopped. Finished runs are kept: run the same command again to go on.")
         raise Exit(130) from None
     if json:
-        print(to_json(_document(comparison)))
+        print_answer(to_json(_document(comparison)))
     else:
         print(comparison.study.title)
         for warning in comparison.warnings:

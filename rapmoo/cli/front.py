@@ -1,7 +1,7 @@
 """The command `rapmoo front`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -10,6 +10,7 @@ from typer import Option
 from rapmoo.cli import options, results
 from rapmoo.cli.console import say, show, working
 from rapmoo.cli.picking import Picking
+from rapmoo.cli.timing import Stopwatch
 from rapmoo.errors import InputError, located
 from rapmoo.report.tables import TextTable
 from rapmoo.solving.front import Front
@@ -67,13 +68,15 @@ def command(
     parameters: options.Parameters = None,
 ) -> None:
     """Find the trade-offs between reliability and resources, and choose among them."""
+    watch = Stopwatch(time_limit)
     picking = Picking.parse(at_most, at_least, thin, priority, weights, knee)
-    heuristic = options.heuristic(algorithm, evaluations, seed, parameters, time_limit)
+    heuristic = options.heuristic(algorithm, evaluations, seed, parameters)
     if against_true and heuristic is None:
         raise InputError("--against-true measures an algorithm's front. Add --algorithm NAME.")
-    problem = source.load(objectives, output, plot)
-    if objectives is None:
-        problem = problem.replace(objectives=[problem.loss_name, *problem.resources])
+    with results.in_time(watch, json, kind="approximate", exact=False, points=[]):
+        problem = source.load(objectives, output, plot)
+        if objectives is None:
+            problem = problem.replace(objectives=[problem.loss_name, *problem.resources])
     picking.check(problem)
     reference = None
     with working() as report:
@@ -82,12 +85,14 @@ def command(
                 problem,
                 resolution=resolution,
                 tolerance=tolerance,
-                time_limit=time_limit,
+                time_limit=watch.left(1.0 if heuristic is None else 1 / 2),
                 max_points=max_points,
                 progress=lambda: report("finding the front (Ctrl-C stops)"),
             )
         if heuristic is not None:
-            found = heuristic.front(
+            if reference is not None and reference.interrupted:
+                raise KeyboardInterrupt
+            found = replace(heuristic, time_limit=watch.left()).front(
                 problem, lambda count: report(f"{count:,} of {evaluations:,} evaluations")
             )
     kept = picking.narrowed(found)

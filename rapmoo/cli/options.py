@@ -37,7 +37,8 @@ DESIGN_SUFFIXES = (*RESULT_SUFFIXES, *OPEN_PSA_SUFFIXES)
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it as .png, .svg or .pdf.")]
 TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Stop then, with the best so far.")
+    float | None,
+    Option(metavar="SECONDS", help="For all the work. Stop then, with the best so far."),
 ]
 Gap = Annotated[float, Option(help="The relative gap that counts as optimal.")]
 AlgorithmName = Annotated[
@@ -257,7 +258,6 @@ def heuristic(
     evaluations: int,
     seed: int,
     parameters: list[str] | None,
-    time_limit: float | None,
 ) -> "Heuristic | None":
     """The run that `--algorithm` asks for, or None for the proving solvers."""
     if name in (None, "exact"):
@@ -266,4 +266,4 @@ def heuristic(
         return None
     from rapmoo.experiments.heuristic import Heuristic
 
-    return Heuristic(str(name), evaluations, seed, values("--param", parameters), time_limit)
+    return Heuristic(str(name), evaluations, seed, values("--param", parameters))

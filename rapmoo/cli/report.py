@@ -1,6 +1,7 @@
 """The command `rapmoo report`."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +10,15 @@ from typer import Context, Option
 from rapmoo.cli import options, results
 from rapmoo.cli.console import say
 from rapmoo.cli.solve import proven
+from rapmoo.cli.timing import Stopwatch
 from rapmoo.files.faults import quoted
 from rapmoo.files.writing import PAGE_SUFFIXES, check_destination
 from rapmoo.solving.attempt import DEFAULT_GAP
+from rapmoo.solving.optimum import uninterrupted
+
+# Of the time that the design leaves, for the explanation and again for the front. The rest is for
+# drawing the page.
+_SHARE_OF_A_STEP = 0.4
 
 
 @options.with_source
@@ -24,20 +31,28 @@ def command(
     gap: options.Gap = DEFAULT_GAP,
     time_limit: Annotated[
         float,
-        Option(metavar="SECONDS", help="For the design, the explanation and the front, each."),
-    ] = 30.0,
+        Option(metavar="SECONDS", help="For all the work. The design may take half."),
+    ] = 60.0,
     json: options.Json = False,
 ) -> None:
     """Write one self-contained page: the design, its proof, why it fails, and other choices."""
+    watch = Stopwatch(time_limit)
     check_destination(output, PAGE_SUFFIXES)
-    problem = source.load()
-    best = proven(problem, gap, time_limit)
+    with results.in_time(watch, json):
+        problem = source.load()
+    best = replace(proven(problem, gap, watch.left(1 / 2)), seconds=watch.elapsed)
     results.print_solution(problem, best, json)
     if best.design is not None:
-        from rapmoo.report.design_page import write_report
+        try:
+            uninterrupted(best)
+            say("Explaining it and finding the other designs...")
+            from rapmoo.report.design_page import write_report
 
-        say("Explaining it and finding the other designs...")
-        write_report(problem, output, solution=best, time_limit=time_limit, command=_typed(context))
+            each = watch.left(_SHARE_OF_A_STEP)
+            write_report(problem, output, solution=best, time_limit=each, command=_typed(context))
+        except KeyboardInterrupt:
+            say(f"Stopped before {output} was written.")
+            raise
         say(f"Wrote {output}")
     results.finish(best.design is not None, best.warnings, source.strict)
 

@@ -1,12 +1,15 @@
 """Save and print what a command has found. Files come first, since printing can fail."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from typer import Exit
 
 from rapmoo.cli.console import say, show
+from rapmoo.cli.streams import print_answer
+from rapmoo.cli.timing import NotBuilt, Stopwatch
 from rapmoo.files.export import save, to_json
 from rapmoo.files.trees.reading import OPEN_PSA_SUFFIXES
 from rapmoo.files.trees.writer import write_fault_tree
@@ -21,7 +24,7 @@ from rapmoo.system.results import Evaluation, Solution
 
 def print_json(document: dict[str, Any]) -> None:
     """Print a result for a program, and its warnings for the person who runs that."""
-    print(to_json(document))
+    print_answer(to_json(document))
     say(*warning_lines(document.get("warnings", ())))
 
 
@@ -64,11 +67,33 @@ def print_solution(problem: DesignProblem, best: Solution, json: bool) -> None:
     say_notes(best.remarks, best.measure)
 
 
-def print_explanation(problem: DesignProblem, design: Design) -> Sequence[str]:
-    """Explain a design. Returns the explanation's warnings."""
-    from rapmoo.analysis.explanation import explain
+@contextmanager
+def in_time(watch: Stopwatch, json: bool, **further_keys: Any) -> Iterator[None]:
+    """End the command with no design if the problem that is built inside takes too long."""
+    try:
+        with watch.building():
+            yield
+    except NotBuilt as stop:
+        note = "Stopped at the time limit, while the problem was being built. Allow more time."
+        nothing = Solution(objective="", status="unknown", notes=(note,), seconds=stop.seconds)
+        if json:
+            print_json(nothing.to_dict() | {"objective": None} | further_keys)
+        else:
+            print(f"unknown, in {stop.seconds:.2f} s")
+        say(note)
+        raise Exit(1) from None
 
-    explanation = explain(problem, design)
+
+def print_explanation(
+    problem: DesignProblem, design: Design, seconds: float | None = None
+) -> Sequence[str]:
+    """Explain a design, in about so many seconds. Returns the explanation's warnings."""
+    from rapmoo.analysis.explanation import SECONDS_A_SOLVE, explain
+
+    each = SECONDS_A_SOLVE
+    if seconds is not None:
+        each = min(each, seconds / (1 + len(problem.limits)))
+    explanation = explain(problem, design, time_limit=each)
     show(tables.shares_table(explanation))
     show(tables.importance_table(explanation))
     show(tables.cuts_table(explanation))

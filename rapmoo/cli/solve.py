@@ -1,6 +1,6 @@
 """The command `rapmoo solve`."""
 
-import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,12 +8,16 @@ from typer import Option
 
 from rapmoo.cli import options, results
 from rapmoo.cli.console import working
+from rapmoo.cli.timing import Stopwatch
 from rapmoo.errors import InputError
 from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.attempt import DEFAULT_GAP
-from rapmoo.solving.optimum import solve
+from rapmoo.solving.optimum import INTERRUPTED, solve
 from rapmoo.system.display import format_number
 from rapmoo.system.results import Solution
+
+# Of the time limit. The rest is for solving again with each limit raised.
+_SHARE_BEFORE_EXPLAINING = 0.6
 
 
 @options.with_source
@@ -33,18 +37,21 @@ def command(
     parameters: options.Parameters = None,
 ) -> None:
     """Find the best design, with a proof. Ctrl-C prints the best so far, with its bound."""
-    start = time.perf_counter()
+    watch = Stopwatch(time_limit)
     if explain and json:
         raise InputError("--explain is for reading. Leave out --json, or call rapmoo.explain.")
-    heuristic = options.heuristic(algorithm, evaluations, seed, parameters, time_limit)
-    problem = source.load(output=output, suffixes=options.DESIGN_SUFFIXES, plot=diagram)
+    heuristic = options.heuristic(algorithm, evaluations, seed, parameters)
+    with results.in_time(watch, json):
+        problem = source.load(output=output, suffixes=options.DESIGN_SUFFIXES, plot=diagram)
+    seconds = watch.left(_SHARE_BEFORE_EXPLAINING if explain and problem.limits else 1.0)
     if heuristic is None:
-        best = proven(problem, gap, _left(time_limit, start))
+        best = proven(problem, gap, seconds)
     else:
         with working() as report:
-            best = heuristic.solve(
+            best = replace(heuristic, time_limit=seconds).solve(
                 problem, lambda count: report(f"{count:,} of {evaluations:,} evaluations")
             )
+    best = replace(best, seconds=watch.elapsed)
     warnings = list(best.warnings)
     with results.Files() as files:
         if best.design is not None:
@@ -55,14 +62,9 @@ def command(
 
             files.draw(plot_diagram(problem, best.design), diagram)
     warnings += files.warnings
-    if best.design is not None and explain:
-        warnings += results.print_explanation(problem, best.design)
+    if best.design is not None and explain and INTERRUPTED not in best.notes:
+        warnings += results.print_explanation(problem, best.design, watch.left())
     results.finish(best.design is not None, warnings, source.strict)
-
-
-def _left(time_limit: float | None, start: float) -> float | None:
-    """Reading a large file counts against the limit, but may not take most of it."""
-    return time_limit and max(time_limit - (time.perf_counter() - start), time_limit / 2)
 
 
 def proven(problem: DesignProblem, gap: float, time_limit: float | None) -> Solution:

@@ -1,7 +1,7 @@
-"""Keep a closed pipe or a full disk on the standard streams from breaking a command.
+"""The standard streams: only the answer goes to a program, and no failure breaks a command.
 
-The failure is caught where it happens, since typer and rich would each turn it into exit status 1,
-which means "no feasible design". The command then runs on, and still saves its files.
+A closed pipe or a full disk is caught where it happens, since typer and rich would each turn it
+into exit status 1, which means "no feasible design". The command then runs on, and saves its files.
 """
 
 from __future__ import annotations
@@ -9,18 +9,56 @@ from __future__ import annotations
 import io
 import os
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 
 # Not typing.TYPE_CHECKING: importing typing would double the start-up time of `rapmoo --help`.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
+
+_OUTPUT = 1
+_MESSAGES = 2
+# While `only_answers` holds: the standard output, and a copy of its descriptor if it has one.
+_kept: list[tuple[Any, int | None]] = []
+
+
+@contextmanager
+def only_answers() -> Iterator[None]:
+    """Send all but `print_answer` to standard error, also what a child process prints."""
+    sys.stdout.flush()
+    descriptor = None
+    with suppress(OSError):  # a stream may have been closed before Python started
+        descriptor = os.dup(_OUTPUT)
+        os.dup2(_MESSAGES, _OUTPUT)
+    _kept.append((sys.stdout, descriptor))
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _kept.pop()
+        if descriptor is not None:
+            os.dup2(descriptor, _OUTPUT)
+            os.close(descriptor)
+
+
+def print_answer(text: str) -> None:
+    """Print on the true standard output."""
+    stream, descriptor = _kept[-1] if _kept else (sys.stdout, None)
+    stream.flush()
+    if descriptor is not None:
+        os.dup2(descriptor, _OUTPUT)
+    print(text, file=stream, flush=True)
+    if descriptor is not None:
+        with suppress(OSError):
+            os.dup2(_MESSAGES, _OUTPUT)
 
 
 class GuardedStreams:
     """A context in which writing to standard output or standard error never raises OSError.
 
-    On leaving, it flushes both, and says on standard error if output was lost.
+    On leaving, it flushes both, and says on standard error if output was lost. A reader that has
+    closed its pipe, as `head` does, has lost nothing that it wanted.
     """
 
     def __init__(self) -> None:
@@ -44,7 +82,7 @@ class GuardedStreams:
     def __exit__(self, *_: object) -> None:
         sys.stdout, sys.stderr = self._originals
         self._output.flush()
-        if self._output.failures:
+        if self._output.failures and not isinstance(self._output.failures[0], BrokenPipeError):
             error = self._output.failures[0]
             reason = error.strerror or error
             self._messages.write(f"rapmoo: standard output cannot be written ({reason}).\n")

@@ -11,6 +11,7 @@ from typer import Option
 from rapmoo.analysis.sweep import TERMS, sweep
 from rapmoo.cli import options, results
 from rapmoo.cli.console import say, show, working
+from rapmoo.cli.timing import Stopwatch
 from rapmoo.errors import InputError, check_count
 from rapmoo.report.tables import TextTable
 from rapmoo.solving.attempt import DEFAULT_GAP
@@ -33,6 +34,7 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Solve again as a limit, the credibility level or the mission time varies."""
+    watch = Stopwatch(time_limit)
     ((name, text),) = options.assignments("--vary", [vary]).items()
     name = "mission_time" if name == "mission-time" else name
     first = re.split("[,:]", text)[0]
@@ -44,14 +46,15 @@ def command(
     if name in TERMS:
         given = first if duration_of(first) or name == "demand" else repr(values[0])
         source = replace(source, setting=[*(source.setting or ()), f"{name}={given}"])
-    problem = source.load(output=output, plot=plot, varied=None if name in TERMS else name)
+    with results.in_time(watch, json, points=[]):
+        problem = source.load(output=output, plot=plot, varied=None if name in TERMS else name)
     with working() as report:
         swept = sweep(
             problem,
             name,
             values,
             gap=gap,
-            time_limit=time_limit,
+            time_limit=watch.left(1 / len(values)),
             progress=lambda: report(f"{next(done)} of {len(values)} solved"),
         )
     found = any(best.design is not None for best in swept.solutions)

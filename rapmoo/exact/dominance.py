@@ -1,8 +1,11 @@
 """Pareto filtering of options. Arrays hold `loss[option]` and `uses[resource, option]`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
+from rapmoo.exact.covering import BLOCK, covered
 from rapmoo.exact.finite import check_comparable
 
 #: Sums and products taken in another order differ by a few units in the last place.
@@ -16,6 +19,9 @@ _MOST_AXES = 6
 _EXACT_AXIS_ALLOWANCE = 3
 # A longer list is thinned by a staircase before the exact filter.
 _LONG_LIST = 2000
+# moocore cannot be stopped. It is quick for so few criteria, and else for so many numbers.
+_SWEPT_CRITERIA = 4
+_MOST_AT_ONCE = 100_000
 
 
 class Staircase:
@@ -68,7 +74,9 @@ def whole_rows(uses: FloatArray) -> list[bool]:
     return [bool((row == np.rint(row)).all()) for row in uses]
 
 
-def nondominated(loss: FloatArray, uses: FloatArray) -> IntArray:
+def nondominated(
+    loss: FloatArray, uses: FloatArray, tick: Callable[[], None] = lambda: None
+) -> IntArray:
     """Indices of the options that no other beats or equals in everything, equal ones once."""
     from moocore import is_nondominated
 
@@ -83,7 +91,28 @@ def nondominated(loss: FloatArray, uses: FloatArray) -> IntArray:
         stairs = Staircase(above.max(axis=1), whole_rows(above), min(len(loss), MOST_CELLS))
         stairs.add(loss, above)
         index = index[loss <= stairs.least(above)]
-    return index[is_nondominated(np.column_stack([loss[index], *uses[:, index]]))]
+    points = np.vstack([loss[index], uses[:, index]])
+    if len(points) <= _SWEPT_CRITERIA or points.size <= _MOST_AT_ONCE:
+        return index[is_nondominated(points.T)]
+    return index[_in_blocks(points, tick)]
+
+
+def _in_blocks(points: FloatArray, tick: Callable[[], None]) -> IntArray:
+    """The non-dominated `points[criterion, option]`, with looks at the clock on the way."""
+    from moocore import is_nondominated
+
+    # In this order no option beats an earlier one, and the first ones beat the most.
+    totals = np.zeros(points.shape[1])
+    for row in points:
+        tick()
+        totals += np.unique(row, return_inverse=True)[1]
+    left = np.argsort(totals, kind="stable")
+    kept = []
+    while len(left):
+        block, left = np.split(left, [BLOCK])
+        kept.append(block[is_nondominated(points[:, block].T)])
+        left = left[~covered(points[:, left], points[:, kept[-1]], tick)]
+    return np.sort(np.concatenate(kept))
 
 
 def distinct_nondominated(loss: FloatArray, uses: FloatArray) -> IntArray:

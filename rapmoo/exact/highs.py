@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rapmoo.arrays import FloatArray, IntArray
+from rapmoo.errors import InputError
 from rapmoo.exact.search import Clock
 
 if TYPE_CHECKING:
@@ -43,7 +44,17 @@ class Programme:
         import highspy
 
         self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self._set("output_flag", False)
+
+    def _set(self, option: str, value: float) -> None:
+        """HiGHS only returns a status where it refuses an option, and a proof may rest on one."""
+        import highspy
+
+        if self.highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+            raise InputError(
+                f"HiGHS {self.highs.version()} refuses the option {option} = {value}. "
+                "Upgrade it: pip install --upgrade highspy."
+            )
 
     def add_rows(self, low: ArrayLike, high: ArrayLike, entries: csr_array) -> None:
         """Keep each row of `entries[row, column]` times the columns from `low` to `high`."""
@@ -91,7 +102,7 @@ class Programme:
         columns = np.arange(highs.getNumCol(), dtype=np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
         for name, value in options.items():
-            highs.setOptionValue(name, value)
+            self._set(name, value)
         if start is not None:
             highs.setSolution(len(columns), columns, start)
         stops: list[BaseException] = []
@@ -121,7 +132,7 @@ class Programme:
     def _run(self, clock: Clock) -> None:
         # HiGHS counts the time of all its runs together.
         left = max(clock.seconds - clock.elapsed, 0.0)
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
+        self._set("time_limit", self.highs.getRunTime() + left)
         self.highs.run()
 
 

@@ -8,7 +8,7 @@ survives filtering and joining.
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,9 +64,9 @@ class Menu:
         fitting = fits(self.uses, limits)
         return self if fitting.all() else self.take(fitting)
 
-    def efficient(self) -> Menu:
+    def efficient(self, tick: Callable[[], None] = lambda: None) -> Menu:
         """The non-dominated options, least loss first."""
-        index = nondominated(self.loss, self.uses)
+        index = nondominated(self.loss, self.uses, tick)
         return self.take(index[np.argsort(self.loss[index], kind="stable")])
 
     def additive(self) -> Menu:

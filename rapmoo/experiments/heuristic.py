@@ -13,6 +13,7 @@ from rapmoo.errors import InputError, check_count, check_number
 from rapmoo.experiments.budget import Tally
 from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.caps import NamedCaps, default_caps
+from rapmoo.solving.cautions import sums_not_minimised
 from rapmoo.solving.front import Front, Provenance
 from rapmoo.solving.optimum import INTERRUPTED, shortfalls, without_design
 from rapmoo.system.results import Solution
@@ -45,6 +46,8 @@ class Heuristic:
         figures = replace(best[0], seconds=seconds)
         assert figures.design is not None
         notes += NamedCaps.of(problem, default_caps(problem)).notes(figures.design)
+        warnings = sums_not_minimised(problem, [problem.objective])
+        figures = replace(figures, warnings=(*warnings, *figures.warnings))
         return Solution(**vars(figures), status="feasible", notes=notes)
 
     def _for_one_objective(self, problem: DesignProblem) -> tuple[DesignProblem, Mapping[str, Any]]:

@@ -9,7 +9,7 @@ from rapmoo.algorithms import Memetic, nsga3
 from rapmoo.arrays import FloatArray
 from rapmoo.experiments.budget import Tally
 from rapmoo.problems.base import DesignProblem
-from rapmoo.solving.optimum import INTERRUPTED, solve_within_bounds
+from rapmoo.solving.optimum import solve_within_bounds, uninterrupted
 from rapmoo.solving.true_front import front_within_bounds
 
 #: What a single objective is called if it is not one of the problem's figures.
@@ -72,9 +72,7 @@ def _known(problem: Problem) -> Reference | None:
 
 
 def _optimum(problem: DesignProblem, seconds: float) -> Reference | None:
-    best = solve_within_bounds(problem, seconds)
-    if INTERRUPTED in best.notes:
-        raise KeyboardInterrupt
+    best = uninterrupted(solve_within_bounds(problem, seconds))
     if best.value is None:
         return None
     if best.status != "optimal":

@@ -6,6 +6,8 @@ import math
 import os
 import re
 import shutil
+import sys
+import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,11 +49,16 @@ def check_destination(destination: Destination, suffixes: Collection[str] | None
 def replacing(destination: Destination) -> Iterator[BinaryIO]:
     """A new file that takes the destination's place only once it is complete."""
     path = check_destination(destination).resolve()
-    draft = path.with_name(f".{os.urandom(6).hex()}.tmp")
+    # The name has a digest of the destination's, which may be as long as a name can be.
+    stem = f".{zlib.crc32(os.fsencode(path.name)):08x}"
+    draft = path.with_name(f"{stem}-{os.urandom(6).hex()}.tmp")
     try:
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise InputError(f"{destination}: is not a file that may be written. Name another.")
+        _clear_abandoned(path.parent, f"{stem}-*.tmp")
         with draft.open("xb") as file:
+            with suppress(OSError):  # not every file system has locks
+                _lock(file)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -66,6 +73,23 @@ def replacing(destination: Destination) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _clear_abandoned(folder: Path, pattern: str) -> None:
+    """Remove the drafts of writers that were killed. A living one holds its draft's lock."""
+    for draft in folder.glob(pattern):
+        with suppress(OSError):
+            with draft.open("rb") as file:
+                _lock(file)
+            draft.unlink()
+
+
+def _lock(file: BinaryIO) -> None:
+    """Raise OSError if another holds it. Windows needs none, as it removes no file that is open."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def write_text(destination: Destination, text: str) -> None:

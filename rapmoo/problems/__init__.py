@@ -6,6 +6,7 @@ from rapmoo.problems.benchmarks.classic import ClassicFunction
 from rapmoo.problems.benchmarks.generators import bridges, grid, random_rap, random_rrap
 from rapmoo.problems.custom import CustomRAP, ListedRAP
 from rapmoo.problems.inspection import InspectionRAP
+from rapmoo.problems.moved import explain_moved_modules
 from rapmoo.problems.rap import RAP
 from rapmoo.problems.registry import register
 from rapmoo.problems.rrap import RRAP
@@ -47,3 +48,5 @@ __all__ = [
     "random_rrap",
     "register",
 ]
+
+explain_moved_modules()

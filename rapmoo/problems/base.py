@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -82,12 +81,7 @@ class DesignProblem(Family, Problem):
         if "__init__" in vars(cls):
             cls.__init__ = remaking.remembering(cls.__init__)  # type: ignore[method-assign]
         cls.is_extended = bool(subclassing.overridden(cls, cls.seen_hooks))
-        for name in sorted(subclassing.RETIRED.intersection(vars(cls)) - {*cls.seen_hooks}):
-            warnings.warn(
-                f"rapmoo never calls {cls.__name__}.{name}. Give formulas in uses=, write a "
-                "CustomRAP, or extend _evaluate.",
-                stacklevel=3,
-            )
+        subclassing.check_hooks(cls, cls.seen_hooks)
 
     def _loosen(self) -> None:
         """Take back the bounds that came from formulas which a subclass may have replaced."""

@@ -15,6 +15,11 @@ from rapmoo.system.subsystem_model import SubsystemModel
 from rapmoo.system.variables import Variable
 
 
+def of_more_than(units: int) -> str:
+    """The groups that are too large to list, as a kind that is `unsearched`."""
+    return f"of more than {units:,} units"
+
+
 class GroupModel(SubsystemModel):
     """A subsystem whose design is some active units and some spares."""
 

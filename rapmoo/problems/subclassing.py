@@ -1,5 +1,7 @@
 """What a user's subclass has changed of a problem, and its figures when it has."""
 
+import inspect
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -27,7 +29,7 @@ _HARMLESS = frozenset(
         ),
         *("front_warnings", "option_warnings", "target_in_words", "design_columns"),
         *("as_it_stands", "component_of_event", "independent_units", "units"),
-        "setting_in_words",
+        *("setting_in_words", "inputs", "derived_units", "columns_beside", "takes_formulas"),
     }
 )
 #: Methods that models once had. Nothing calls them, so an override would go unseen.
@@ -36,11 +38,30 @@ RETIRED = frozenset(
         *("_prepare", "_declare", "_rows", "_values", "_assess", "_space", "_default_caps"),
         *("_uses", "_group", "_curves", "_standby", "_unpacked", "_counts", "_affordable"),
         *("_allowed_unreliability", "_by_subsystem", "_lay_out", "_nearest_groups", "_packed"),
-        *("_prepare_switches", "_spares_variables"),
+        *("_prepare_switches", "_spares_variables", "_arguments", "_checked", "_doubts", "_parts"),
     }
 )
+#: A class that has these is a whole model family, of the kind that `ListedRAP` has replaced.
+_FAMILY_HOOKS = ("_prepare", "_rows", "_values", "_assess", "_space")
 # pymoo counts an equality as met within this.
 _EQUALITY_TOLERANCE = 1e-4
+
+
+def check_hooks(cls: type, seen: Collection[str]) -> None:
+    """Refuse a subclass that needs retired hooks, and warn of one that has some."""
+    own = [ancestor for ancestor in cls.__mro__ if ancestor not in shipped_base(cls).__mro__]
+    retired = sorted({name for one in own for name in RETIRED.intersection(vars(one))} - {*seen})
+    if inspect.isabstract(shipped_base(cls)) and {*retired} & {*_FAMILY_HOOKS}:
+        raise TypeError(
+            f"{cls.__name__} is a model family written on {', '.join(retired)}, which rapmoo no "
+            "longer calls. Subclass rapmoo.problems.ListedRAP, and write decisions and option."
+        )
+    for name in retired:
+        warnings.warn(
+            f"rapmoo never calls {cls.__name__}.{name}. Give formulas in uses=, write a "
+            "CustomRAP or a ListedRAP, or extend _evaluate.",
+            stacklevel=4,
+        )
 
 
 def is_shipped(cls: type) -> bool:

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
+from rapmoo.reliability.convolution import Tick
 
 # Probabilities held at once.
 _BATCH = 2_000_000
@@ -45,7 +46,7 @@ class RepairedGroups:
     dormant_factor: FloatArray | float = 0.0
     switch_time: float = 0.0
 
-    def take(self, index: slice) -> RepairedGroups:
+    def take(self, index: IntArray) -> RepairedGroups:
         """Only these groups."""
         arrays = {name: v[index] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
         return replace(self, **arrays)  # type: ignore[arg-type]
@@ -89,13 +90,17 @@ class RepairedGroups:
         starts = self.running * self.own_rate * self.switch_time
         return starts / (1 + starts + self.common_rate * self.switch_time)
 
-    def steady_state(self, needs: IntArray) -> tuple[FloatArray, FloatArray]:
+    def steady_state(
+        self, needs: IntArray, tick: Tick = lambda: None
+    ) -> tuple[FloatArray, FloatArray]:
         """The unavailability[group, level] for `needs[group, level]`, and repairs in unit time."""
         unavailability = np.empty(needs.shape)
         repairs = np.empty(len(needs))
-        step = max(1, _BATCH // (int(self.units.max(initial=0)) + 1))
-        for start in range(0, len(needs), step):
-            some = slice(start, start + step)
+        # A batch takes the time of its largest group, so like sizes go together.
+        left = np.argsort(-self.units, kind="stable")
+        while len(left):
+            tick()
+            some, left = np.split(left, [max(1, _BATCH // (int(self.units[left[0]]) + 1))])
             unavailability[some], repairs[some] = _steady_state(self.take(some), needs[some])
         return unavailability, repairs
 

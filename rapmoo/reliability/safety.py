@@ -99,7 +99,7 @@ class VotedGroup:
         independent = float(math.perm(self.voting.channels, failures))
         for i in range(1, failures + 1):
             downtime = du / (du + dd) * self.interval / (i + 1) + mttr
-            independent *= own_rate * downtime
+            independent = independent * (own_rate * downtime)
         return independent + beta * du * (self.interval / 2 + mttr) + beta_d * dd * mttr
 
     def trips(self) -> float:

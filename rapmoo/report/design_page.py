@@ -17,7 +17,7 @@ from rapmoo.report.headline import further_figures, rounded_headline
 from rapmoo.report.pages import write_page
 from rapmoo.report.ranking import plot_importance
 from rapmoo.solving.front import Front
-from rapmoo.solving.optimum import solve
+from rapmoo.solving.optimum import solve, uninterrupted
 from rapmoo.solving.true_front import front as true_front
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
@@ -55,7 +55,8 @@ def write_report(
     from plotly.offline import get_plotlyjs
 
     check_destination(destination, PAGE_SUFFIXES)
-    solution = solve(problem, time_limit=time_limit) if solution is None else solution
+    if solution is None:
+        solution = uninterrupted(solve(problem, time_limit=time_limit))
     if solution.design is None:
         return solution
     share = time_limit and time_limit / (1 + len(problem.limits))
@@ -75,6 +76,8 @@ def write_report(
         except InputError as error:
             missing["front"] = str(error)
         else:
+            if whole.interrupted:
+                raise KeyboardInterrupt
             front = _near(whole, solution)
             has_far_designs = len(front) < len(whole)
     explorer = None

@@ -8,6 +8,7 @@ import numpy as np
 
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
 from rapmoo.solving.provable import SLACK, PricedSpace, Provable, SearchSpace
+from rapmoo.solving.trimming import without_useless_units
 from rapmoo.system.design import Design
 
 DEFAULT_GAP = 1e-6
@@ -97,7 +98,12 @@ def attempt(
         stopped = INTERRUPT
     design = None
     if space is not None and search.choice is not None and not space.beyond_caps(search.choice):
-        design = problem.decode(space.x(search.choice))
+        x = space.x(search.choice)
+        try:
+            x = without_useless_units(problem, x, clock) if defended == math.inf else x
+        except KeyboardInterrupt:
+            stopped = INTERRUPT
+        design = problem.decode(x)
     exhausted = stopped is None and search.gap == _DISCRETE_GAP
     return Attempt(design, search.value, search.bound, stopped, exhausted)
 

@@ -13,6 +13,7 @@ from rapmoo.errors import InputError, check_choice, check_count, check_number
 from rapmoo.exact.dominance import distinct_nondominated
 from rapmoo.reliability.lives import complement
 from rapmoo.solving import choosing
+from rapmoo.solving.cautions import nothing_works
 from rapmoo.system.display import Tabular, cells, format_amount, format_number, warning_lines
 from rapmoo.system.model import Model
 from rapmoo.system.results import RESULT_FORMAT, Evaluation, with_conditions
@@ -92,11 +93,24 @@ class Front(Tabular):
         nothing = np.zeros((0, len(problem.variables)))
         X = nothing if X is None or len(X) == 0 else problem.repair(X)
         figures = problem.tabulate(X)
-        rows = np.flatnonzero(figures.feasible)
+        provenance = provenance or Provenance()
+        losses = figures.values[:, 0]
+        impossible = figures.feasible & (losses > figures.measure.highest_loss)
+        rows = np.flatnonzero(figures.feasible & ~impossible)
+        warnings = []
+        if impossible.any():
+            reason = figures.measure.why_impossible(float(losses[impossible].min()))
+            if len(rows) == 0:
+                raise InputError(reason)
+            warnings.append(f"Some designs are left out. For one, {reason}")
         scores = np.array([figures.lower_is_better(name)[rows] for name in figures.objectives])
         rows = rows[distinct_nondominated(scores[0], scores[1:])]
         rows = rows[np.lexsort(figures.values[rows].T[::-1])]
-        return cls(problem, X[rows], figures[rows], provenance or Provenance())
+        if len(rows):
+            is_best = provenance.kind != "approximate" and problem.loss_name in figures.objectives
+            warnings += nothing_works(problem, problem.decode(X[rows[0]]), losses[rows[0]], is_best)
+        provenance = replace(provenance, warnings=(*warnings, *provenance.warnings))
+        return cls(problem, X[rows], figures[rows], provenance)
 
     def within(self, problem: Model) -> Front:
         """This front as that of a problem with lower caps on units, if its X can hold them all."""

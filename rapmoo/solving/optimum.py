@@ -1,7 +1,8 @@
 """The best design of a problem, with a proof."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from rapmoo.solving.attempt import (
     attempt,
 )
 from rapmoo.solving.caps import NamedCaps, best_beyond_caps, default_caps
+from rapmoo.solving.cautions import answer_warnings, met_defaults
+from rapmoo.solving.known import best_known
 from rapmoo.solving.provable import SLACK, Provable, check_provable, start_clock
 from rapmoo.system.display import format_number
 from rapmoo.system.measures import LEAST_PROBABILITY, in_words
@@ -64,7 +67,7 @@ def solve(
     check_number("gap", gap, 0, 1)
     clock = start_clock(time_limit)
     if unmet := shortfalls(problem):
-        return without_design(problem, "infeasible", unmet, clock.elapsed)
+        return _beyond_limits(problem, unmet, clock)
     best, caps = best_beyond_caps(problem, gap, clock, progress)
     return _solution(problem, best, caps, gap, clock)
 
@@ -74,29 +77,62 @@ def solve_within_bounds(problem: Provable, time_limit: float | None) -> Solution
     check_provable(problem)
     clock = start_clock(time_limit)
     if unmet := shortfalls(problem):
-        return without_design(problem, "infeasible", unmet, clock.elapsed)
+        return _beyond_limits(problem, unmet, clock)
     caps = NamedCaps.of(problem, default_caps(problem))
     return _solution(problem, attempt(problem, DEFAULT_GAP, clock), caps, DEFAULT_GAP, clock)
+
+
+def solve_changed(
+    problem: Provable,
+    changes: Mapping[str, Any],
+    time_limit: float | None,
+    gap: float = DEFAULT_GAP,
+) -> Solution:
+    """`solve` a copy with other arguments. The time to make it counts against the limit."""
+    clock = start_clock(time_limit)
+    changed = problem.replace(**changes)
+    left = None if time_limit is None else max(time_limit - clock.elapsed, 0.0)
+    return solve(changed, gap=gap, time_limit=left)
+
+
+def uninterrupted(best: Solution) -> Solution:
+    """The solution of one step of longer work, which Ctrl-C must end as a whole."""
+    if INTERRUPTED in best.notes:
+        raise KeyboardInterrupt
+    return best
+
+
+def _beyond_limits(problem: Provable, unmet: list[str], clock: Clock) -> Solution:
+    """The least that any design uses is known only of those that are searched."""
+    narrowed = Model.conditions(problem) | met_defaults(problem, None)
+    found = without_design(problem, "infeasible", [*unmet, *narrowed.values()], clock.elapsed)
+    return replace(found, conditions=tuple(narrowed))
 
 
 def _solution(
     problem: Provable, best: Attempt, caps: NamedCaps, gap: float, clock: Clock
 ) -> Solution:
     """What the search has shown, with every default that it rests on."""
+    if best.design is None and best.stopped is not None:
+        best = replace(best, design=best_known(problem))
     found = _judged(problem, best, gap, clock)
     defaults = problem.conditions()
+    if found.status != "unknown":
+        defaults = defaults | met_defaults(problem, found.design)
     notes = list(found.notes)
     if caps.stopped == INTERRUPT:
         notes.append(INTERRUPTED)
     elif caps.stopped is not None:
         notes.append(f"Stopped at the {caps.stopped} before larger groups were ruled out.")
-    if found.design is not None:
+    warnings = []
+    if found.design is not None and found.loss is not None:
         notes += caps.notes(found.design)
+        warnings = answer_warnings(problem, found.design, found.loss, found.status == "optimal")
     return replace(
         found,
         notes=(*notes, *defaults.values()),
         conditions=(*caps.conditions(), *defaults),
-        warnings=(*caps.warnings(), *found.warnings),
+        warnings=(*warnings, *caps.warnings(), *found.warnings),
         seconds=clock.elapsed,
     )
 
@@ -107,7 +143,11 @@ def _judged(problem: Provable, best: Attempt, gap: float, clock: Clock) -> Solut
     if best.design is None:
         if best.stopped is not None:
             return without_design(problem, "unknown", notes)
-        return without_design(problem, "infeasible", _why_infeasible(problem, clock))
+        try:
+            notes = _why_infeasible(problem, clock)
+        except KeyboardInterrupt:
+            notes = [INTERRUPTED]
+        return without_design(problem, "infeasible", notes)
     figures = problem.assess(best.design)
     assert figures.value is not None
     bound = min(as_reported(problem, best.bound), figures.value)
@@ -197,10 +237,14 @@ def _target_note(problem: Model, best: Evaluation, conditions: tuple[str, ...] =
 def _why_infeasible(problem: Provable, clock: Clock) -> list[str]:
     """What would have to give, where each limit could be met by itself."""
     seconds = float(np.clip(clock.seconds - clock.elapsed, 0.0, _DIAGNOSIS_SECONDS))
+    if seconds == 0:
+        return []
     if problem.target is not None:
-        best = solve(
-            problem.replace(target=None, minimize=None, objectives=None), time_limit=seconds
-        )
+        free = problem.replace(target=None, minimize=None, objectives=None)
+        try:
+            best = uninterrupted(solve(free, time_limit=seconds))
+        except InputError:  # even the best design has no figure that can be shown
+            return ["The target is out of reach."]
         if best.status == "optimal":
             return [_target_note(problem, best, best.conditions)]
         return list(best.notes) if best.status == "infeasible" else ["The target is out of reach."]
@@ -222,4 +266,4 @@ def _least_use(problem: Provable, resource: str, seconds: float) -> float | None
         best = solve(problem.replace(limits=others, objectives=[resource]), time_limit=seconds)
     except InputError:  # without this limit, there are too many options to list
         return None
-    return best.value if best.status == "optimal" else None
+    return best.value if uninterrupted(best).status == "optimal" else None

@@ -13,6 +13,7 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, check_number
 from rapmoo.exact.epsilon import Enclosure
 from rapmoo.exact.search import Choice, Clock, Search
+from rapmoo.system.design import Design
 from rapmoo.system.model import Model
 from rapmoo.system.terms import TOLERANCE
 
@@ -105,6 +106,10 @@ class Provable(Model):
     @abstractmethod
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some arguments of the constructor."""
+
+    @abstractmethod
+    def as_it_stands(self) -> Design:
+        """The design that its own data describe. An InputError says what they leave open."""
 
     @property
     def is_provable(self) -> bool:

@@ -6,13 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
 from rapmoo.exact.search import Clock, Stopped
 from rapmoo.solving.attempt import DEFAULT_GAP, INTERRUPT
 from rapmoo.solving.caps import NamedCaps, default_caps, lifted_to_limits
+from rapmoo.solving.cautions import sums_not_minimised
 from rapmoo.solving.front import Front, Provenance
 from rapmoo.solving.front_error import epsilon_of
-from rapmoo.solving.optimum import INTERRUPTED, shortfalls, solve, solve_within_bounds
+from rapmoo.solving.known import best_known
+from rapmoo.solving.optimum import (
+    INTERRUPTED,
+    shortfalls,
+    solve,
+    solve_within_bounds,
+    uninterrupted,
+)
 from rapmoo.solving.provable import (
     FrontFound,
     FrontRequest,
@@ -103,7 +112,10 @@ def _request(problem: Provable, resolution: int, tolerance: float, max_points: i
 def _front(problem: Provable, request: FrontRequest, clock: Clock, lifting: bool) -> Front:
     found = FrontFound(np.zeros((0, len(problem.variables))))
     if len(problem.objectives) > 1 and not shortfalls(problem):
-        searched = _lifted(problem, clock) if lifting else problem
+        try:
+            searched = _lifted(problem, clock) if lifting else problem
+        except KeyboardInterrupt:
+            return Front.of(problem, None, Provenance(notes=(INTERRUPTED,), interrupted=True))
         try:
             found = _search(searched, request, clock)
         except InputError:
@@ -111,6 +123,8 @@ def _front(problem: Provable, request: FrontRequest, clock: Clock, lifting: bool
                 raise
             searched = problem  # the lifted caps give too many options
             found = _search(searched, request, clock)
+        if found.stopped is not None and len(found.X) == 0:
+            found = replace(found, X=_known_rows(searched))
         result = Front.of(searched, found.X, _provenance(searched, found, request.tolerance))
         if found.enclosure is not None and not result.interrupted:
             with suppress(KeyboardInterrupt):  # the front is worth having without it
@@ -126,7 +140,7 @@ def _lifted(problem: Provable, clock: Clock) -> Provable:
     lifted = lifted_to_limits(problem)
     if problem.target is None or not default_caps(lifted):
         return lifted
-    cheapest = solve(lifted, time_limit=_seconds_left(clock, _TARGET_SHARE))
+    cheapest = uninterrupted(solve(lifted, time_limit=_seconds_left(clock, _TARGET_SHARE)))
     return lifted if cheapest.design is None else _holding(lifted, cheapest.design)
 
 
@@ -143,6 +157,15 @@ def _search(problem: Provable, request: FrontRequest, clock: Clock) -> FrontFoun
         return FrontFound(nothing, str(stop))
     except KeyboardInterrupt:
         return FrontFound(nothing, INTERRUPT)
+
+
+def _known_rows(problem: Provable) -> FloatArray:
+    """A design that needs no search. One with spares would need the tables that took too long."""
+    design = best_known(problem)
+    if design is not None and not any(row.standby for row in design):
+        with suppress(InputError):
+            return problem.encode(design)[None]
+    return np.zeros((0, len(problem.variables)))
 
 
 def _front_of_best(
@@ -188,7 +211,7 @@ def _provenance(problem: Provable, found: FrontFound, wanted: float) -> Provenan
         "exact",
         notes=tuple(defaults.values()),
         conditions=(*caps.conditions(), *defaults),
-        warnings=caps.warnings(),
+        warnings=(*caps.warnings(), *sums_not_minimised(problem, problem.objectives)),
     )
     if found.stopped is not None:
         advice = (

@@ -55,6 +55,15 @@ class Measure:
         """Every name that a user may give it."""
         return tuple(dict.fromkeys((self.name, self.loss)))
 
+    @property
+    def highest_loss(self) -> float:
+        """A higher loss has no meaning, and is never a result."""
+        return math.inf
+
+    def why_impossible(self, loss: float) -> str:
+        """The cause and the remedy of a loss above `highest_loss`."""
+        return f"the {in_words(self.loss)} comes to {loss:.4g}, which cannot be. Check the figures."
+
     def to_objective(self, loss: FloatArray) -> FloatArray:
         """The column of F."""
         return np.log10(np.maximum(loss, LEAST_PROBABILITY)) if self.logarithmic else loss

@@ -19,6 +19,7 @@ from rapmoo.reliability.structure import Structure
 from rapmoo.system import assessment, idle
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design
+from rapmoo.system.display import some_of
 from rapmoo.system.encoding import Encoding
 from rapmoo.system.measures import RELIABILITY, Measure, in_words
 from rapmoo.system.origin import Origin
@@ -221,7 +222,16 @@ class Model(ABC):
 
     def conditions(self) -> dict[str, str]:
         """Defaults that narrow the search: a clause for the status line, and a note on each."""
-        return {}
+        places: dict[str, list[str]] = {}
+        for model in self.encoding.models:
+            for kind in model.unsearched():
+                places.setdefault(kind, []).append(model.name)
+        return {
+            f"no group {kind} in {some_of(names)}": (
+                f"No group {kind} is searched in {some_of(names)}, and one may be better."
+            )
+            for kind, names in places.items()
+        }
 
     def assumptions(self) -> list[str]:
         """Sentences on what the figures rest on, for a report."""
@@ -383,6 +393,8 @@ class Model(ABC):
         start = time.perf_counter()
         parts = assessment.assess_parts(self.encoding, design)
         loss = self.level_weights @ self._system_loss(assessment.by_level(parts))
+        if loss > self.measure.highest_loss:
+            raise InputError(self.measure.why_impossible(float(loss)))
         table = self._tabulation(assessment.totals(self.terms, parts, float(loss)))
         unjudged = []
         if self._assesses_through_x:

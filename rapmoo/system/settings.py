@@ -1,6 +1,7 @@
 """The settings of one subsystem."""
 
 import inspect
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -217,8 +218,11 @@ class Settings(_Fields):
             return "active" if active > self.required else "none"
         return "mixed" if active > self.required else "standby"
 
-    def groups(self, most: int) -> list[tuple[int, int]]:
-        """Every allowed (active, spares) of at most `most` units, fewest units first."""
+    def groups(self, most: int, most_with_spares: float = math.inf) -> list[tuple[int, int]]:
+        """Every allowed (active, spares) of at most `most` units, fewest units first.
+
+        A group of more than `most_with_spares` is all active.
+        """
         groups = [(0, 0)] if self.optional else []
         sizes = range(self.fewest_units, most + 1)
         if not self.has_spares:
@@ -226,7 +230,7 @@ class Settings(_Fields):
         return groups + [
             (units - spares, spares)
             for units in sizes
-            for spares in range(units - self.required + 1)
+            for spares in range(units - self.required + 1 if units <= most_with_spares else 1)
             if self.strategy(units - spares, spares) in ("none", *self.strategies)
         ]
 

@@ -87,6 +87,20 @@ class SubsystemModel(ABC):
         """What the units of these rows must do, for a diagram, unless any one of them will do."""
         return f"{self.settings.required} must work" if self.settings.required > 1 else None
 
+    def unsearched(self) -> list[str]:
+        """The kinds of group that its settings allow, and that a limit of ours keeps from a search.
+
+        Each follows the words "no group", as "of more than 60 units" does.
+        """
+        return []
+
+    def met_defaults(self, rows: Sequence[DesignRow] | None) -> list[str]:
+        """The default ends of a range that these rows stand at, or with None may keep all out.
+
+        Each is a clause such as "min_reliability at its default of 0.5".
+        """
+        return []
+
     def idle_settings(self) -> Mapping[str, str]:
         """The settings that can have no effect here, each with a clause that says why."""
         return {}

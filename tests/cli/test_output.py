@@ -1,4 +1,4 @@
-"""Output that cannot be written gives one line of message and exit status 2."""
+"""Output that cannot be written gives exit status 2, and --json prints nothing but JSON."""
 
 import json
 import os
@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from rapmoo.cli import main
+from rapmoo.files.writing import replacing, write_text
 
 pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 
@@ -50,10 +51,11 @@ def run(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **environment):
         ("list", {}),  # drawn by rich
     ],
 )
-def test_lost_output_is_reported_in_one_line(broken, reason, line, environment):
+def test_a_full_disk_is_reported_and_a_closed_pipe_is_not(broken, reason, line, environment):
     with broken() as stream:
         done = run(line, stdout=stream, **environment)
-    assert done.stderr == f"rapmoo: standard output cannot be written ({reason}).\n"
+    message = f"rapmoo: standard output cannot be written ({reason}).\n"
+    assert done.stderr == ("" if broken is closed_pipe else message)
     assert done.returncode == 2
 
 
@@ -88,3 +90,39 @@ def test_a_stream_that_was_never_open(capsys, monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
     assert main(["--version"]) == 2
     assert "standard output cannot be written" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_what_a_users_function_prints_stays_out_of_the_json(workers, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("chatty.py").write_text(
+        "import os\n"
+        "print('imported')\n"
+        "def f(problem, evaluations, seed):\n"
+        "    print('hello')\n"
+        "    os.write(1, b'from below')\n"
+        "    problem.evaluate(problem.xl)\n"
+    )
+    Path("chatty.toml").write_text(
+        'problems = ["series"]\nalgorithms = ["chatty:f"]\nruns = 2\nevaluations = 10\n'
+    )
+    done = run(f"compare chatty.toml --out out --json --workers {workers}")
+    assert json.loads(done.stdout)["summary"][0]["algorithm"]
+    assert "hello" in done.stderr
+    assert "from below" in done.stderr
+
+
+def test_the_next_write_clears_the_draft_of_a_killed_one_but_not_of_a_living_one(tmp_path):
+    script = (
+        "import os, sys\n"
+        "from rapmoo.files.writing import replacing\n"
+        "with replacing(sys.argv[1]) as file:\n"
+        "    os._exit(9)\n"
+    )
+    path = tmp_path / "best.json"
+    subprocess.run([sys.executable, "-c", script, path], check=False)
+    assert len(list(tmp_path.iterdir())) == 1
+    with replacing(path) as slow:
+        write_text(path, "quick")
+        slow.write(b"slow")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["slow"]

@@ -1,13 +1,29 @@
 """Figures of the whole system, subclasses, and edited bounds."""
 
+import importlib
+import inspect
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pymoo.optimize import minimize
 
-from rapmoo import Front, InputError, compare, explain, front, get_problem, save, solve, sweep
+from rapmoo import (
+    Front,
+    InputError,
+    compare,
+    explain,
+    front,
+    get_problem,
+    save,
+    solve,
+    sweep,
+    write_report,
+)
 from rapmoo.algorithms import Memetic
 from rapmoo.experiments import Study
-from rapmoo.problems import RAP, RRAP, Component, Settings, Subsystem
+from rapmoo.problems import RAP, RRAP, Component, DesignProblem, SafetyRAP, Settings, Subsystem
 from rapmoo.reliability import Exponential
 from rapmoo.report import plot_front
 from tests import ROOT, csv_rows
@@ -247,3 +263,38 @@ def test_a_subclass_with_a_constructor_of_its_own_can_be_asked_other_questions()
 def test_a_minimize_that_gives_way_to_the_objective_is_warned_of():
     best = solve(pair(target=0.9, minimize="cost", objectives=["reliability"]))
     assert best.warnings == ("minimize = cost has no effect: the only objective is reliability.",)
+
+
+def documented_hooks():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    table = page.partition("| Optional hook |")[2].partition("\n\n")[0]
+    return re.findall(r"`(\w+)", " ".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE)))
+
+
+def test_every_documented_hook_keeps_the_proof():
+    hooks = documented_hooks()
+    assert {"inputs", "derived_units", "trials"} <= {*hooks}
+    loop = get_problem(ROOT / "problems" / "pressure-trip.toml")
+    for hook in hooks:
+        own = type("Own", (SafetyRAP,), {hook: inspect.getattr_static(SafetyRAP, hook)})
+        assert solve(own.like(loop)).status == "optimal", hook
+
+
+def test_a_subclass_says_what_the_report_lists_and_in_which_units(tmp_path):
+    class Own(RAP):
+        def inputs(self):
+            return replace(super().inputs(), formulas={"a rule of my own": "2 + 2"})
+
+        def derived_units(self, given):
+            return {"cost": "doubloons"}
+
+    best = write_report(Own.like(pair()), tmp_path / "page.html")
+    assert (best.status, best.units["cost"]) == ("optimal", "doubloons")
+    assert "a rule of my own" in (tmp_path / "page.html").read_text(encoding="utf-8").lower()
+
+
+def test_a_family_on_the_first_releases_hooks_is_sent_to_listed_rap():
+    with pytest.raises(TypeError, match="Subclass rapmoo.problems.ListedRAP"):
+        type("Old", (DesignProblem,), {"_prepare": lambda self: [], "_space": lambda self: None})
+    with pytest.raises(ImportError, match="ListedRAP"):
+        importlib.import_module("rapmoo.problems.variables")

@@ -34,7 +34,8 @@ def questions(case):
 def check_optima(case):
     for terms, values in questions(case):
         best = solve(case.problem(**terms))
-        assert (best.status, best.conditions) == ("optimal" if len(values) else "infeasible", ())
+        assert best.status == ("optimal" if len(values) else "infeasible")
+        assert all("another order" in condition for condition in best.conditions)
         if len(values):
             assert best.value == pytest.approx(values.min(), rel=1e-8)
 

@@ -79,7 +79,7 @@ def _merge_in_batches(
 
         is_last = first + step >= len(a)
         if is_last or len(pairs) > 2 * filtered + _UNFILTERED:
-            keep = nondominated(losses, uses)
+            keep = nondominated(losses, uses, clock.tick)
             pairs, losses, uses = pairs[keep], losses[keep], uses[:, keep]
             filtered = len(keep)
             if filtered > most:
@@ -149,5 +149,5 @@ def _merged_while_small(
     menus = sorted(menus, key=len)
     while len(menus) > 1 and 0 < len(menus[0]) * len(menus[1]) <= _MOST_PAIRS_COLLAPSED:
         both = merge(menus[0], menus[1], combine, limits, clock, _MOST_PAIRS_COLLAPSED)
-        menus = sorted([both.efficient(), *menus[2:]], key=len)
+        menus = sorted([both.efficient(clock.tick), *menus[2:]], key=len)
     return menus

@@ -71,7 +71,7 @@ class Fronts:
         return self._kept(front)
 
     def _searched(self, gate: Block, parts: list[Menu]) -> Menu:
-        archive = _Archive(parts, self._limits, self._most)
+        archive = _Archive(parts, self._limits, self._most, self._clock)
         weights = 1 / np.maximum(archive.top, 1e-300)
         # A filled archive lets the walk prune from its start.
         effort = _EFFORT if self._thin is None else _EFFORT_PER_OPTION * self._thin
@@ -85,7 +85,7 @@ class Fronts:
 
     def _kept(self, menu: Menu) -> Menu:
         self._clock.tick()
-        menu = menu.efficient()
+        menu = menu.efficient(self._clock.tick)
         if self._thin is None or len(menu) <= self._thin:
             return menu
         return menu.take(np.unique(_spread(menu, self._thin)))
@@ -109,7 +109,8 @@ def _spread(menu: Menu, count: int) -> IntArray:
 class _Archive:
     """The `Goal` of a walk that wants every non-dominated design."""
 
-    def __init__(self, menus: Sequence[Menu], limits: FloatArray, most: int) -> None:
+    def __init__(self, menus: Sequence[Menu], limits: FloatArray, most: int, clock: Clock) -> None:
+        self._clock = clock
         self.limits = limits
         #: The most of each resource that a design can use.
         self.top = np.minimum(np.sum([menu.uses.max(axis=1) for menu in menus], axis=0), limits)
@@ -131,7 +132,7 @@ class _Archive:
 
     def front(self) -> Menu:
         """The non-dominated designs so far. The others are forgotten."""
-        self._filtered = pooled([self._filtered, *self._unfiltered]).efficient()
+        self._filtered = pooled([self._filtered, *self._unfiltered]).efficient(self._clock.tick)
         self._unfiltered = []
         if len(self._filtered) > self._most:
             raise Stopped("size limit")

@@ -78,7 +78,8 @@ def solve_menus(
         return
 
     if root.children:
-        root, menus = collapse(root, [menu.efficient() for menu in menus], limits, search.clock)
+        efficient = [menu.efficient(search.clock.tick) for menu in menus]
+        root, menus = collapse(root, efficient, limits, search.clock)
     if not all_offer_something(menus):
         search.prove()
     elif not root.children:

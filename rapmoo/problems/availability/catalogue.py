@@ -82,9 +82,7 @@ class RepairedCatalogue(Catalogue):
         self.unit_upkeep = self._crew + self._unit_repairs[:, None] * self._per_repair
 
         ceiling = _MOST_IN_A_CHAIN if self.crew_choices or self.betas.any() else MAX_UNITS
-        self._arrange(
-            resources, unit_q, _MOST_WITH_SPARES if settings.has_spares else ceiling, time
-        )
+        self._arrange(resources, unit_q, ceiling, _MOST_WITH_SPARES, time)
 
     def _check_settings(self) -> None:
         if "mixed" in self.settings.strategies:
@@ -134,7 +132,7 @@ class RepairedCatalogue(Catalogue):
         needs = self.duty.needs[types]
         chains = self._chains(groups)
         if groups.spares.any() or (chains.crews < chains.units).any() or self.betas.any():
-            q, repairs = chains.steady_state(needs)
+            q, repairs = chains.steady_state(needs, tick)
         else:
             q = fewer_working(needs, groups.units[:, None], self.unit_q[types, None])
             repairs = groups.units * self._unit_repairs[types]

@@ -27,6 +27,7 @@ class CatalogueArrays:
         #: The number of types, and the most units, of each subsystem.
         self.sizes = np.array([len(catalogue.types) for catalogue in catalogues])
         self.caps = np.array([catalogue.cap for catalogue in catalogues])
+        self._most_with_spares = np.array([c.most_with_spares for c in catalogues])
         self._real = np.arange(self.sizes.max()) < self.sizes[:, None]  # [subsystem, type]
         self._ranked = self._padded([c.ranked for c in catalogues], 0)
         self._type_caps = self._padded([c.type_caps for c in catalogues], 0)
@@ -64,6 +65,8 @@ class CatalogueArrays:
                 counts = _scaled_down(counts, self.caps)
         total = counts.sum(axis=2)
         units, spares = self._rules_of(types).nearest_to(X, total)
+        if self.rules.any_spares:
+            spares[units > self._most_with_spares] = 0
         if (units != total).any():
             # Missing units are of the commonest type, or else of the one that most of would fit.
             commonest = (counts * (self.caps[:, None] + 1) + self._type_caps).argmax(axis=2)

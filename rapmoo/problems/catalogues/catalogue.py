@@ -12,7 +12,7 @@ from rapmoo.errors import InputError, located
 from rapmoo.problems.catalogues.dormancy import dormant_factor
 from rapmoo.problems.catalogues.duty import Duty, values_by_type
 from rapmoo.problems.catalogues.usage import FormulaUsage, LinearUsage, Usage
-from rapmoo.problems.groups import GroupModel
+from rapmoo.problems.groups import GroupModel, of_more_than
 from rapmoo.reliability.capacity import capacity_distribution, shortfalls
 from rapmoo.reliability.convolution import Tick
 from rapmoo.reliability.lives import complement
@@ -82,10 +82,21 @@ class Catalogue(GroupModel):
         self._is_fixed = subsystem.fixed
 
     def _arrange(
-        self, resources: Resources, unit_q: FloatArray, ceiling: int, time: float | None
+        self,
+        resources: Resources,
+        unit_q: FloatArray,
+        ceiling: int,
+        most_with_spares: int,
+        time: float | None,
     ) -> None:
         """End the construction, with each type's chance to be failed and the most units to list."""
+        settings = self.settings
         self.unit_q = unit_q
+        #: A group of more units is all active.
+        self.most_with_spares = most_with_spares
+        may_outgrow = "active" in settings.strategies and settings.max_units and not self.mixes
+        if settings.has_spares and not may_outgrow:
+            ceiling = most_with_spares
         self._ceiling = ceiling
         self._check_size(self.settings.fewest_units)
         #: No group has more, however far a default cap is lifted.
@@ -124,6 +135,7 @@ class Catalogue(GroupModel):
             mission_time=time,
             mixes=self.mixes,
             ceiling=self._ceiling,
+            most_with_spares=self.most_with_spares,
         )
 
     def _check_size(self, units: float) -> None:
@@ -187,7 +199,17 @@ class Catalogue(GroupModel):
                 ceiling=self._most_when_lifted(),
                 within_limits=None if np.isinf(fitting).any() else self._within_limits(uncapped),
             )
+        # The stand-in for groups beyond a default cap may speak for those too large to list.
+        is_open = self.default_cap is not None and self.default_cap.within_limits is None
+        is_spoken_for = is_open and self.usage.bounds_unlisted
+        self._is_cut_short = not is_spoken_for and self.usage.may_fit_unlisted(room)
         return self._variables(index)
+
+    def unsearched(self) -> list[str]:
+        kinds = [of_more_than(self._ceiling)] if self._is_cut_short else []
+        if self.settings.has_spares and self.cap > self.most_with_spares:
+            kinds.append(f"that has spares and more than {self.most_with_spares} units")
+        return kinds
 
     def _most_by_default(self, fitting: FloatArray, uncapped: float, at_least: int) -> float:
         """The most units where `max_units` does not say, given those of each type that fit."""
@@ -238,7 +260,8 @@ class Catalogue(GroupModel):
             last = len(self.crew_choices) - 1
             variables.append(Variable(f"{name}.crews", index, "choice", 0, last))
         if self.chooses_spares:
-            spares = self.cap - int(self.required[self.usable].min())
+            most = min(self.cap, self.most_with_spares)
+            spares = max(most - int(self.required[self.usable].min()), 0)
             variables.append(Variable(f"{name}.spares", index, "spares", 0, spares))
         return variables
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rapmoo.problems.catalogues.catalogue import Catalogue
 from rapmoo.system.demand import CAPACITY, ROUNDED_SHARE, Demand
+from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 from rapmoo.system.settings import REQUIRED
 
@@ -48,9 +49,28 @@ def demand_doubts(
             f"{demand.levels[0]:.12g}. Check that both are in the same unit."
         )
     doubts += [doubt for catalogue in sized for doubt in _unsized(problem, catalogue, demand)]
+    doubts += _shared_load(problem, catalogues, demand)
     if demand.in_percent or unit in _PERCENT:
         doubts += [doubt for catalogue in sized for doubt in _rounded_down(problem, catalogue)]
     return doubts
+
+
+def _shared_load(problem: Model, catalogues: Sequence[Catalogue], demand: Demand) -> list[str]:
+    """Units below the peak, in a branch that has others beside it, were likely meant to add up."""
+    structure = problem.structure
+    is_branch = structure.matters.copy()
+    in_series = structure.order[: structure.root.singles]
+    is_branch[in_series] &= structure.copies[in_series] > 1
+    peak = demand.levels[0]
+    pairs = zip(catalogues, is_branch, strict=True)
+    names = [own.name for own, branch in pairs if branch and own.duty.capacities.min() < peak]
+    if not names:
+        return []
+    return [
+        f"Capacities do not add up across parallel branches, so each of {some_of(names)} must "
+        f"carry the whole demand of {peak:.12g} by itself. Units that share the load belong in "
+        "one subsystem."
+    ]
 
 
 def _unsized(problem: Model, catalogue: Catalogue, demand: Demand) -> list[str]:

@@ -56,7 +56,9 @@ def listed(catalogue: Catalogue, resources: IntArray, clock: Clock) -> Options:
     )
 
 
-def _kept(catalogue: Catalogue, resources: IntArray, q: FloatArray, uses: FloatArray) -> IntArray:
+def _kept(
+    catalogue: Catalogue, resources: IntArray, q: FloatArray, uses: FloatArray, clock: Clock
+) -> IntArray:
     """Which groups fit, less some that are dominated."""
     if not (np.isfinite(q).all() and np.isfinite(uses).all()):
         raise InputError(
@@ -67,7 +69,7 @@ def _kept(catalogue: Catalogue, resources: IntArray, q: FloatArray, uses: FloatA
     fits = np.flatnonzero((by_resource <= catalogue.room[:, None]).all(axis=0))
     # Among three resources or more, dominance in a short list takes longer than it saves.
     if q.shape[1] == 1 and (len(resources) < 3 or len(fits) > _LISTED_WHOLE):
-        return fits[nondominated(q[fits, 0], by_resource[resources][:, fits])]
+        return fits[nondominated(q[fits, 0], by_resource[resources][:, fits], clock.tick)]
     return fits
 
 
@@ -84,7 +86,7 @@ def _of_one_type(catalogue: Catalogue, resources: IntArray, clock: Clock) -> _Gr
     size = len(catalogue.types)
     groups = all_alike(catalogue)
     q, uses = catalogue.alike_figures(groups, clock.tick)
-    kept = _kept(catalogue, resources, q, uses)
+    kept = _kept(catalogue, resources, q, uses, clock)
     _check_size(catalogue, size * len(kept) > 8 * _MAX_CELLS)
     counts: np.ndarray = np.zeros((len(kept), size), dtype=np.int16)
     counts[np.arange(len(kept)), groups.types[kept]] = groups.units[kept]
@@ -96,7 +98,10 @@ def all_alike(catalogue: Catalogue) -> Alike:
     """Every allowed group of one type."""
     types = np.flatnonzero(catalogue.usable)
     rules = {catalogue.rules[kind].required: catalogue.rules[kind] for kind in types.tolist()}
-    by_need = {need: np.array(rule.groups(catalogue.cap)) for need, rule in rules.items()}
+    by_need = {
+        need: np.array(rule.groups(catalogue.cap, catalogue.most_with_spares))
+        for need, rule in rules.items()
+    }
     sizes = [by_need[need] for need in catalogue.required[types].tolist()]  # [type][group, 2]
     choices = catalogue.crew_choices or [0]
     count = sum(map(len, sizes))
@@ -126,7 +131,7 @@ def _mixed(catalogue: Catalogue, resources: IntArray, clock: Clock) -> _Groups:
         counts = np.vstack([np.zeros((1, size), dtype=counts.dtype), counts])
     q = catalogue.active_mixes(counts)
     uses = catalogue.mix_uses(counts)
-    kept = _kept(catalogue, resources, q, uses)
+    kept = _kept(catalogue, resources, q, uses, clock)
     no_spares = np.zeros(len(kept), dtype=counts.dtype)
     return _Groups(catalogue.as_values(counts[kept], no_spares), q[kept], uses[kept])
 
@@ -143,7 +148,7 @@ def _in_succession(catalogue: Catalogue, resources: IntArray, clock: Clock) -> _
     fits = (uses <= catalogue.room).all(axis=1)
     counts, spares, uses = counts[fits], spares[fits], uses[fits]
     q = catalogue.in_succession(counts, clock.tick)
-    kept = _kept(catalogue, resources, q, uses)
+    kept = _kept(catalogue, resources, q, uses, clock)
     return _Groups(catalogue.as_values(counts[kept], spares[kept]), q[kept], uses[kept])
 
 
@@ -176,7 +181,8 @@ def _efficient_mixes(
         counts = _with_next_type(counts, most)
         compared = _worth_comparing(catalogue, resources, index + 1)
         if (amounts := _telling_amounts(catalogue.duty.supply, index + 1, compared)) is not None:
-            counts = counts[_unbeaten_parts(catalogue, resources, counts, amounts, most_units)]
+            criteria = _criteria(catalogue, resources, counts, amounts, most_units)
+            counts = counts[nondominated(criteria[0], criteria[1:], clock.tick)]
     return counts
 
 
@@ -220,10 +226,10 @@ def _room_for(catalogue: Catalogue, index: int, counts: IntArray) -> IntArray:
     return np.maximum(most, 0)
 
 
-def _unbeaten_parts(
+def _criteria(
     catalogue: Catalogue, resources: IntArray, counts: IntArray, amounts: IntArray, most_units: int
-) -> IntArray:
-    """The parts of groups that may lead to a better group than any other part does.
+) -> FloatArray:
+    """[criterion, part] by which some parts of groups cannot lead to a better group than others.
 
     A part is no worse than another if it uses no more, is no nearer to either bound on the units
     and is no likelier to fall short of any of the `amounts`.
@@ -234,11 +240,11 @@ def _unbeaten_parts(
         short = active_shortfalls(catalogue.unit_q[: counts.shape[1]], counts, len(amounts))
     else:
         short = shortfalls(Supply(duty.supply.sizes, amounts), counts, catalogue.good_units).T
-    criteria = [*short[1:], *catalogue.mix_uses(counts).T[resources]]
+    criteria = [*short, *catalogue.mix_uses(counts).T[resources]]
     if catalogue.is_capped or most_units < catalogue.cap:
         criteria.append(units)
     if catalogue.fewest[0] > 1 or catalogue.unit_q.max() == 1:
         criteria.append(-np.minimum(units, catalogue.fewest[0]))
     if not duty.is_counted:
         criteria.append(-np.minimum(duty.supply.total(counts), duty.supply.levels[-1]))
-    return nondominated(short[0], np.array(criteria, dtype=float).reshape(-1, len(units)))
+    return np.array(criteria, dtype=float)

@@ -10,10 +10,11 @@ from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, located
 from rapmoo.problems.custom.decisions import (
     MAX_OPTIONS_IN_ALL,
+    Decisions,
     checked_decisions,
     count_options,
 )
-from rapmoo.problems.custom.listing import list_options
+from rapmoo.problems.custom.listing import Listing, list_options
 from rapmoo.problems.custom.model import ListedModel
 from rapmoo.problems.separate import SeparateProblem
 from rapmoo.problems.standing import standing_types
@@ -132,10 +133,15 @@ class ListedRAP(SeparateProblem):
             option = partial(self.option, subsystem)
             resources = models[0].resources if models else None
             with located(f'subsystem "{subsystem.name}"'):
-                listing = list_options(option, own, self.measure, resources)
+                listing = self._list_options(subsystem, own, resources)
             row = partial(self.row, subsystem)
             models.append(ListedModel(subsystem, own, listing, self.measure, option, row))
         return models
+
+    def _list_options(
+        self, subsystem: Subsystem, decisions: Decisions, resources: Sequence[str] | None
+    ) -> Listing:
+        return list_options(partial(self.option, subsystem), decisions, self.measure, resources)
 
     def _crisp(self, subsystems: Sequence[Subsystem]) -> list[Subsystem]:
         resources = Resources(subsystems, self.credibility, {})

@@ -87,7 +87,7 @@ class ListedModel(SubsystemModel):
         tick()
         kept = np.flatnonzero(self._listing.allowed)
         uses = self._listing.uses.T[resources]
-        kept = kept[nondominated(self._listing.loss[kept], uses[:, kept])]
+        kept = kept[nondominated(self._listing.loss[kept], uses[:, kept], tick)]
         return Options(self._values_of(kept), self._listing.loss[kept], uses[:, kept])
 
     def rows(self, values: Sequence[float]) -> list[DesignRow]:

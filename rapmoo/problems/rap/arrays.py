@@ -39,7 +39,7 @@ class PlainArrays(CatalogueArrays):
         if not spares.any():
             return q
         table, starts = self._standby
-        side = self.caps + 1
+        side = np.minimum(self.caps, self._most_with_spares) + 1
         active = counts.sum(axis=2) - spares
         place = starts + (counts.argmax(axis=2) * side + active) * side + spares
         q[spares > 0] = table[place[spares > 0]]

@@ -15,13 +15,13 @@ from rapmoo.reliability.common_cause import good_units, or_common, split_unrelia
 from rapmoo.reliability.convolution import Tick
 from rapmoo.reliability.counting import fewer_working
 from rapmoo.reliability.groups import MAX_STANDBY_UNITS, Group, check_standby, standby_table
-from rapmoo.reliability.lives import Erlang, Fixed, complement
+from rapmoo.reliability.lives import Erlang, Fixed, complement, is_exponential
 from rapmoo.reliability.scheme import Scheme
 from rapmoo.reliability.succession import is_chain, succession_unreliability, why_no_succession
 from rapmoo.system.demand import Demand
 from rapmoo.system.design import MAX_UNITS, DesignRow, count_types, type_index
 from rapmoo.system.parts import Component, Subsystem
-from rapmoo.system.resources import Resources
+from rapmoo.system.resources import GROUP_NAMES, Resources
 from rapmoo.system.variables import Variable
 
 # A probability of exp(-800) is 0 in floating point.
@@ -49,8 +49,11 @@ class MissionCatalogue(Catalogue, MissionModel):
         self._own_q, self._common_q = np.array(unit_q), np.zeros(len(unit_q))
         if self.betas.any():
             self._own_q, self._common_q = split_unreliability(self._own_q, self.betas)
-        ceiling = MAX_STANDBY_UNITS if self.settings.has_spares else MAX_UNITS
-        self._arrange(resources, np.array(unit_q), ceiling, time)
+        self._arrange(resources, np.array(unit_q), MAX_UNITS, MAX_STANDBY_UNITS, time)
+        self._prices_waiting = any(
+            {"active", "standby"} & {*formula.reads(GROUP_NAMES)}
+            for formula in resources.formulas.values()
+        )
         #: What keeps groups of several types from having spares, though the settings allow it.
         self._unmixed_spares: str | None = None
         self._successions: dict[tuple[int, ...], float] = {}
@@ -107,7 +110,6 @@ class MissionCatalogue(Catalogue, MissionModel):
         self._unmixed_spares = reason
 
     def unsearched(self) -> list[str]:
-        """The kinds of group that the settings allow, but for which there is no model."""
         kinds = []
         most_extra = (self.settings.max_units or math.inf) - self.required[0]
         least_extra = (
@@ -117,7 +119,23 @@ class MissionCatalogue(Catalogue, MissionModel):
             kinds.append(self._unmixed_spares)
         if 0 < self.succession_units < self.cap:
             kinds.append(f"spares and more than {self.succession_units} units")
-        return kinds
+        if min(self.succession_units, self.cap) > self.required[0] and self._order_may_matter:
+            kinds.append("spares in another order than the most reliable first")
+        return [*super().unsearched(), *(f"of several types that has {kind}" for kind in kinds)]
+
+    @property
+    def _order_may_matter(self) -> bool:
+        """Whether a group might do better than with its most reliable units first.
+
+        Exponential units keep all places filled longest if the longest-lived start first, as jobs
+        on parallel machines do. Other units run one at a time, and last the sum of their lives in
+        any order. A switch that may not last leaves only the first, which had best be the best.
+        """
+        scheme = self.settings.scheme
+        if self._prices_waiting or self.has_common_cause:
+            return True
+        may_stop_midway = scheme.per_demand and scheme.switch_reliability < 1
+        return may_stop_midway and not all(map(is_exponential, self.lives))
 
     def fit(self, index: int, room: FloatArray, at_least: int) -> list[Variable]:
         self._tables: dict[int, FloatArray] = {}
@@ -189,13 +207,14 @@ class MissionCatalogue(Catalogue, MissionModel):
         return np.outer([known[line_up] for line_up in line_ups], np.ones(len(self.duty.levels)))
 
     def standby_table(self, kind: int, tick: Tick = lambda: None) -> FloatArray:
-        """q[active, spares] of one type, for groups of up to `cap` units."""
+        """q[active, spares] of one type, for the groups that may have spares."""
         if kind not in self._tables:
             rule = self.rules[kind]
-            spares = self.cap - rule.required
-            active = self.cap - 1 if "mixed" in rule.strategies else rule.required
-            table = np.ones((self.cap + 1, self.cap + 1))
-            if spares:
+            most = min(self.cap, self.most_with_spares)
+            spares = most - rule.required
+            active = most - 1 if "mixed" in rule.strategies else rule.required
+            table = np.ones((most + 1, most + 1))
+            if spares > 0:
                 with located(f'type "{self.types[kind].type}"'):
                     found = standby_table(
                         self.lives[kind],

@@ -76,19 +76,6 @@ class RAP(CatalogueProblem, MissionProblem):
             return PlainArrays(self._catalogues, self.encoding)
         return super()._make_evaluator()
 
-    def conditions(self) -> dict[str, str]:
-        places: dict[str, list[str]] = {}
-        for catalogue in self._catalogues:
-            for kind in catalogue.unsearched():
-                places.setdefault(kind, []).append(catalogue.name)
-        return {
-            f"no group of several types that has {kind} in {some_of(names)}": (
-                f"Groups of several types that have {kind} are not searched in {some_of(names)}, "
-                "and one of them may be better."
-            )
-            for kind, names in places.items()
-        }
-
     def assumptions(self) -> list[str]:
         found = super().assumptions()
         if any(catalogue.succession_units for catalogue in self._catalogues):

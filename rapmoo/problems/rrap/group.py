@@ -1,5 +1,6 @@
 """A subsystem of like units whose reliability is a decision, however they are priced."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 
@@ -13,11 +14,13 @@ from rapmoo.reliability.lives import Exponential
 from rapmoo.system.design import DesignRow
 from rapmoo.system.parts import Subsystem, TunableUnit
 from rapmoo.system.resources import Resources
-from rapmoo.system.settings import COMMON_CAUSE
+from rapmoo.system.settings import COMMON_CAUSE, DIAL_SETTINGS
 from rapmoo.system.subsystem_model import Assessment
 from rapmoo.system.variables import Variable
 
 MAX_UNITS = 200
+# A search leaves a unit this near to an end of its range, as a share of its unreliability.
+_AT_AN_END = 1e-6
 
 
 def unit_of(subsystem: Subsystem) -> TunableUnit:
@@ -87,6 +90,17 @@ class DialGroup(MissionModel):
         shown = [DesignRow(self.name, row.active, row.standby, unit_reliability=r)] if rows else []
         loss = float(self.group(rows).unreliability(self._time))
         return Assessment(shown, loss, self._group_uses(row.active, row.standby, r), broken)
+
+    def met_defaults(self, rows: Sequence[DesignRow] | None) -> list[str]:
+        if self.is_fixed or rows == []:
+            return []
+        r = None if rows is None else self._only(rows)[1]
+        return [
+            f"{end.name} at its default of {end.default:g}"
+            for end in DIAL_SETTINGS
+            if self.settings.value(end) == end.default
+            and (r is None or math.isclose(1 - r, 1 - end.default, rel_tol=_AT_AN_END))
+        ]
 
     def idle_settings(self) -> dict[str, str]:
         idle = {}

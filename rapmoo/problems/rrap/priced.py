@@ -4,9 +4,12 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.dials.rising.options import between
+from rapmoo.problems.groups import of_more_than
 from rapmoo.problems.rrap.costs import GroupCosts
 from rapmoo.problems.rrap.group import DialGroup
 from rapmoo.problems.rrap.pricing import MAX_USE, Pricing
+from rapmoo.system.formulas.intervals import Interval
+from rapmoo.system.formulas.sizes import sizes_above
 from rapmoo.system.parts import Subsystem
 from rapmoo.system.resources import GROUP_NAMES
 from rapmoo.system.subsystem_model import DefaultCap
@@ -36,7 +39,8 @@ class PricedGroup(DialGroup):
         self._units = self._active + self._spares
         # The least uses[group, resource], from the smallest group up.
         self._floors = self._uses_at(self._active, self._spares, settings.min_reliability)
-        self.least_use = self._floors.min(axis=0)
+        self._unlisted = self._unlisted_floors()
+        self.least_use = np.minimum(self._floors.min(axis=0), self._least_unlisted)
         self.is_proven_rising = self._check_rising()
 
     def _finite_groups(self) -> tuple[IntArray, IntArray]:
@@ -53,6 +57,19 @@ class PricedGroup(DialGroup):
         optional = units > (settings.max_units or self._default_units())
         kept = units < units[undefined & optional].min(initial=units.max() + 1)
         return active[kept], spares[kept]
+
+    def _unlisted_floors(self) -> FloatArray:
+        """The least uses[range, resource] of groups too large to list; -inf if none is proven."""
+        settings = self.settings
+        if settings.max_units is not None:  # then all are listed
+            return np.zeros((0, len(self.resources)))
+        sizes = sizes_above((int(self._units[-1]),), None, settings.has_spares)
+        r = Interval(np.array(settings.min_reliability), np.array(settings.max_reliability))
+        return self.pricing.floors(self._index, sizes, r)
+
+    @property
+    def _least_unlisted(self) -> FloatArray:
+        return self._unlisted.min(axis=0, initial=np.inf, where=self._unlisted >= 0)
 
     def _uses_at(self, active: IntArray, spares: IntArray, r: float) -> FloatArray:
         uses = [self.pricing.use(name, self._index, active, spares, r) for name in self.resources]
@@ -90,16 +107,23 @@ class PricedGroup(DialGroup):
             # Groups that use ever more of a limited resource are bounded, if only past the list.
             grows = self._floors[-1] > self._floors[self._units <= self.cap].max(axis=0)
             bounded = fitting < largest or (grows & np.isfinite(room)).any()
+            # Where no larger group is listed, the stand-in is free.
+            least_use = beyond.min(axis=0) if len(beyond) else np.zeros(len(room))
             self.default_cap = DefaultCap(
                 units=self.cap,
                 least_loss=0.0,
-                # Of groups that cannot be listed, nothing is known.
-                least_use=beyond.min(axis=0) if len(beyond) else np.zeros(len(room)),
+                least_use=np.minimum(least_use, self._least_unlisted),
                 ceiling=largest,
                 within_limits=fitting if bounded else None,
             )
+        # A default cap that no lifting removes has a stand-in that may speak for unlisted groups.
+        is_spoken_for = fitting == largest and (self._unlisted >= 0).all()
+        self._is_cut_short = not is_spoken_for and (self._unlisted <= room).all(axis=1).any()
         allowed = np.flatnonzero(fits & (self._units > 0) & (self._units <= self.cap))
         return self._variables(index, self._affordable(allowed, room))
+
+    def unsearched(self) -> list[str]:
+        return [of_more_than(int(self._units[-1]))] if self._is_cut_short else []
 
     def _affordable(self, groups: IntArray, room: FloatArray) -> float:
         """A unit reliability above which none of these groups fits in the room."""

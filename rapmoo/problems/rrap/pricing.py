@@ -12,6 +12,8 @@ from rapmoo.errors import InputError, check_number, located
 from rapmoo.problems.rrap.group import unit_of
 from rapmoo.system.formulas import Formula, as_formula
 from rapmoo.system.formulas.enclosures import Enclosure
+from rapmoo.system.formulas.intervals import Interval
+from rapmoo.system.formulas.sizes import SizeRanges
 from rapmoo.system.parts import MAX_BETA, Component, Subsystem
 from rapmoo.system.resources import Credibility, Resources, columns_read
 
@@ -184,6 +186,14 @@ class Pricing:
         values = self._values(self.dial, subsystem, active, spares)
         found = self.formulas[self.dial].enclosure(values, "r", low, high)
         return found and found.where(active + spares > 0, Enclosure.constant(0.0))
+
+    def floors(self, subsystem: int, sizes: SizeRanges, r: Interval) -> FloatArray:
+        """The least uses[range, resource] of a subsystem's groups, or -inf if none is proven."""
+        floors = []
+        for resource, formula in self.formulas.items():
+            columns = {name: values[subsystem] for name, values in self._inputs[resource].items()}
+            floors.append(sizes.floors(formula, {**columns, "r": r}, rows=1)[0])
+        return np.column_stack(floors)
 
     def figures_of(self, subsystem: int) -> tuple[float, ...]:
         """The columns that the dial's use depends on."""

@@ -133,7 +133,7 @@ class RRAP(MissionProblem):
 
     def conditions(self) -> dict[str, str]:
         if self._pricing is None or all(model.is_proven_rising for model in self._priced):
-            return {}
+            return super().conditions()
         dial = self._pricing.dial
         remedy = "Write it as text to have that proven."
         if dial is not None and isinstance(self._pricing.formulas[dial].source, str):
@@ -142,7 +142,7 @@ class RRAP(MissionProblem):
             f"The {dial} rises with r wherever it was sampled. The proof assumes that it does not "
             f"fall in between. {remedy}"
         )
-        return {f"{dial} assumed never to fall as r rises": note}
+        return {f"{dial} assumed never to fall as r rises": note} | super().conditions()
 
     def inputs(self) -> Inputs:
         inputs = super().inputs()

@@ -14,6 +14,17 @@ _MOST_TARGET = 0.5
 class FailureOnDemand(Measure):
     """A PFD, reported with its risk reduction factor and its SIL band, which is 0 for none."""
 
+    @property
+    def highest_loss(self) -> float:
+        return 1.0
+
+    def why_impossible(self, loss: float) -> str:
+        return (
+            f"the formulas give a PFD of {loss:.4g}, and no probability is above 1. They hold only "
+            "where failures between tests are rare. Check that rates are per hour, or give their "
+            "unit, such as FIT, and check the test intervals."
+        )
+
     def allowed_loss(self, target: float) -> float:
         allowed = super().allowed_loss(target)
         if allowed > _MOST_TARGET:

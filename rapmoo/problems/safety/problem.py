@@ -1,12 +1,15 @@
 """A safety loop: the type, the voting and the proof-test interval of each subsystem."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, Self
+from itertools import product
+from typing import Any, Self, cast
 
 import numpy as np
 
 from rapmoo.errors import InputError, located
+from rapmoo.problems.custom.decisions import Decisions
 from rapmoo.problems.custom.listed import ListedRAP
+from rapmoo.problems.custom.listing import Listing
 from rapmoo.problems.family import Row
 from rapmoo.problems.safety import fields
 from rapmoo.problems.safety.device import DEFAULT_VOTINGS, Device
@@ -26,6 +29,7 @@ from rapmoo.system.trials import Outcomes, Trials
 
 _OTHER_LIVES = frozenset(column.name for column in LIFE_COLUMNS) - {"rate"}
 _RUNS_AT_ONCE = 200_000
+_OPTION_HOOKS = ("decisions", "option")
 
 
 class SafetyRAP(ListedRAP):
@@ -171,6 +175,10 @@ class SafetyRAP(ListedRAP):
             test_interval in other.intervals for other in types.values()
         ):
             return None
+        return self._figures_of(device, group)
+
+    def _figures_of(self, device: Device, group: VotedGroup) -> tuple[Any, dict[str, Any]]:
+        """The PFD and the uses, which are arrays if the group has an array of intervals."""
         tests = (self.mission_time or 0.0) / group.interval
         uses = {
             name: group.voting.channels * (amount + tests * device.test_uses.get(name, 0.0))
@@ -179,6 +187,30 @@ class SafetyRAP(ListedRAP):
         if self._counts_trips:
             uses["trips"] = group.trips()
         return group.pfd(), uses
+
+    def _list_options(
+        self, subsystem: Subsystem, decisions: Decisions, resources: Sequence[str] | None
+    ) -> Listing:
+        """All intervals at once, unless a subclass has options of its own or a figure is wrong."""
+        if any(getattr(type(self), hook) is not getattr(SafetyRAP, hook) for hook in _OPTION_HOOKS):
+            return super()._list_options(subsystem, decisions, resources)
+        devices = self._types(subsystem).values()
+        intervals = np.array(decisions["test_interval"], dtype=float)
+        allowed = []
+        figures = []  # [type and voting][interval, the loss and then each resource]
+        with np.errstate(all="ignore"):
+            for device, voting in product(devices, decisions["voting"]):
+                group = VotedGroup(
+                    device.channel, Voting.parse(str(voting)), cast(float, intervals)
+                )
+                pfd, uses = self._figures_of(device, group)
+                figures.append(np.column_stack(np.broadcast_arrays(pfd, *uses.values(), intervals)))
+                allowed.append(np.isin(intervals, device.intervals) & (voting in device.votings))
+        mask = np.concatenate(allowed)
+        table = np.where(mask[:, None], np.concatenate(figures)[:, :-1], 0.0)
+        if not np.isfinite(table).all():
+            return super()._list_options(subsystem, decisions, resources)
+        return Listing(tuple(uses), mask, table[:, 0], table[:, 1:])
 
     def row(self, subsystem: Subsystem, /, **chosen: Any) -> DesignRow:
         voting = Voting.parse(chosen["voting"])

@@ -36,6 +36,11 @@ class Enclosure:
     def variable(cls, low: FloatArray, high: FloatArray) -> Enclosure:
         return cls(Interval(low, high), _ONE)
 
+    @classmethod
+    def ranging(cls, value: Interval) -> Enclosure:
+        """For `enclose_values`, which reads no slope."""
+        return cls(value, _ZERO)
+
     def where(self, condition: BoolArray, otherwise: Enclosure) -> Enclosure:
         return Enclosure(
             self.value.where(condition, otherwise.value),
@@ -220,3 +225,16 @@ def enclose(operation: str, arguments: list[Enclosure]) -> Enclosure:
     for argument in arguments:
         result = result.unless(~np.isfinite(argument.value.high - argument.value.low))
     return result.unless(result.value.unknown)
+
+
+def enclose_values(operation: str, arguments: list[Enclosure]) -> Enclosure:
+    """`enclose` for just the finite values of a formula, whose parts may overflow on the way."""
+    if operation == "*":  # the commonest, whose slope would take most of the time
+        return Enclosure.ranging(arguments[0].value * arguments[1].value)
+    rule = _BRANCHES.get(operation) or _RULES[operation]
+    value = rule(*arguments).value
+    if operation not in _BRANCHES:
+        for argument in arguments:
+            if argument.value.unknown.any():
+                value = value.unless(argument.value.unknown)
+    return Enclosure.ranging(value)

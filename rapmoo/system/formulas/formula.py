@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, unknown
 from rapmoo.system.formulas.enclosures import Enclosure
+from rapmoo.system.formulas.intervals import Interval
 
 
 class Formula(ABC):
@@ -51,6 +52,10 @@ class Formula(ABC):
         They are nan where nothing is known. A function has none, as it can only be sampled.
         """
         return None
+
+    def least(self, values: Mapping[str, FloatArray | Interval]) -> FloatArray:
+        """A bound below every value within these ranges, or nan where nothing is known."""
+        return np.array(np.nan)
 
     def _read(self, values: Mapping[str, ArrayLike]) -> dict[str, FloatArray]:
         return {name: _numbers(name, values) for name in self.reads(values)}

@@ -1,15 +1,18 @@
 """A formula written as text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rapmoo.arrays import FloatArray
-from rapmoo.system.formulas.enclosures import Enclosure, enclose
+from rapmoo.system.formulas.enclosures import Enclosure, enclose, enclose_values
 from rapmoo.system.formulas.formula import Formula
+from rapmoo.system.formulas.intervals import Interval
 from rapmoo.system.formulas.operations import CONSTANTS, OPERATIONS
 from rapmoo.system.formulas.parser import parse
+
+_Enclose = Callable[[str, list[Enclosure]], Enclosure]
 
 
 class TextFormula(Formula):
@@ -30,16 +33,27 @@ class TextFormula(Formula):
         with np.errstate(all="ignore"):
             return _as_enclosure(self._run(known))
 
+    def least(self, values: Mapping[str, FloatArray | Interval]) -> FloatArray:
+        known = {
+            name: Enclosure.ranging(value) if isinstance(value, Interval) else value
+            for name, value in values.items()
+        }
+        with np.errstate(all="ignore"):
+            return _as_enclosure(self._run(known, enclose_values)).value.low
+
     def _compute(self, values: dict[str, FloatArray]) -> FloatArray:
         result = self._run(values)
         assert not isinstance(result, Enclosure)
         return result
 
-    def _run(self, values: Mapping[str, FloatArray | Enclosure]) -> FloatArray | Enclosure:
+    def _run(
+        self, values: Mapping[str, FloatArray | Enclosure], rule: _Enclose = enclose
+    ) -> FloatArray | Enclosure:
         results: list[FloatArray | Enclosure] = []
         for step in self._steps:
             if step.kind == "operation":
-                results.append(_apply(step.text, [results[index] for index in step.arguments]))
+                arguments = [results[index] for index in step.arguments]
+                results.append(_apply(step.text, arguments, rule))
             elif step.kind == "number":
                 results.append(np.asarray(float(step.text)))
             elif step.text in values:
@@ -49,10 +63,12 @@ class TextFormula(Formula):
         return results[-1]
 
 
-def _apply(operation: str, arguments: list[FloatArray | Enclosure]) -> FloatArray | Enclosure:
+def _apply(
+    operation: str, arguments: list[FloatArray | Enclosure], rule: _Enclose
+) -> FloatArray | Enclosure:
     """Parts that do not vary stay plain numbers, so that no margin blurs a test such as n > 3."""
     if any(isinstance(argument, Enclosure) for argument in arguments):
-        return enclose(operation, [_as_enclosure(argument) for argument in arguments])
+        return rule(operation, [_as_enclosure(argument) for argument in arguments])
     return OPERATIONS[operation].compute(*arguments)
 
 
