@@ -10,6 +10,8 @@ from rapmoo.exact.search import Clock, Stopped
 from rapmoo.system.model import Model
 
 _CELLS_AT_ONCE = 200_000
+# Far more than the rounding of a loss that is worked out from its slope.
+_MARGIN = 1e-9
 # Above this probability of failure, its floats no longer tell a better design from a worse.
 _ALL_DIGITS_LOST = 1 - 1e-9
 
@@ -20,14 +22,34 @@ def without_useless_units(problem: Model, x: FloatArray, clock: Clock) -> FloatA
     columns = np.flatnonzero(counts & (x > problem.encoding.low))
     with suppress(Stopped):
         clock.tick()
-        if len(columns) == 0 or _is_blurred(problem, x, value := _values(problem, x[None])[0]):
+        columns = columns[~_plainly_needed(problem, x, columns)]
+        if len(columns) == 0:
             return x
-        # A difference in the last digits is rounding, and not the work of a unit.
-        most = value * (1 + TIE * (value < 1 / 2 or problem.objective != problem.measure.loss))
+        value = _values(problem, x[None])[0]
+        if _is_blurred(problem, x, value):
+            return x
+        # A difference in the last digits is rounding, unless those are all that R has.
+        is_near_1 = problem.objective == problem.measure.loss and value > 1 / 2
+        most = value if is_near_1 else value * (1 + TIE)
         for column in columns[_can_spare_one(problem, x, columns, most, clock)].tolist():
             clock.tick()
             x = _fewest(problem, x, column, most)
     return x
+
+
+def _plainly_needed(problem: Model, x: FloatArray, columns: IntArray) -> BoolArray:
+    """For each count, whether one fewer adds too much loss. All subsystems are tried at once."""
+    if len(columns) == 0 or problem.measure.additive or problem.has_demand_curve:
+        return np.zeros(len(columns), dtype=bool)
+    owners = np.array([problem.variables[column].subsystem for column in columns.tolist()])
+    rows = 1 + np.arange(len(owners)) - np.searchsorted(owners, owners)
+    X = np.tile(x, (rows.max() + 1, 1))
+    X[rows, columns] -= 1
+    q = problem.subsystem_losses(problem.repair(X))  # [row, subsystem], with `x` first
+    loss = problem.structure.unreliability(q[0])
+    added = problem.structure.birnbaum(q[0])[owners] * (q[rows, owners] - q[0, owners])
+    allowed = loss if problem.objective == problem.measure.loss else problem.terms.allowed_loss
+    return loss + added > (np.inf if allowed is None else allowed * (1 + _MARGIN))
 
 
 def can_work(problem: Model, losses: FloatArray) -> bool:
