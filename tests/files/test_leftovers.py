@@ -130,6 +130,8 @@ def test_a_refusal_offers_no_guess(sheet, text):
         ("FIT,Duty cycle", "9,half", '"Duty cycle" is not modelled'),
         ("FIT,Cost,Currency", "9,2,$\nFan,9,2,USD\nValve,9,2,CAD", "row 4 is taken to be in USD"),
         ("FIT,Cost (EUR excl. VAT)", "9,2 USD", "not in USD"),
+        ("FIT,Weight (kg dry)", "9,5 oz", '"oz" of row 2'),
+        ("FIT,Total cost", "9,5", '"Total cost" is not modelled'),
         ("FIT (qty)", "9", '"qty"'),
         ("MTBF (1000 h)", "30 h", '"1000 h"'),
         ("MTBF (per pair)", "3 years", '"per pair"'),
@@ -194,6 +196,11 @@ def test_a_factor_in_a_header_counts(sheet, header, cell, reliability):
     problem = sheet(f"Subsystem,{header}\nPump,{cell}\n")
     assert problem.assess(problem.as_it_stands()).reliability == pytest.approx(reliability)
     assert problem.reading_warnings == ()
+
+
+def test_a_row_of_units_may_say_the_same_again(sheet):
+    text = "Subsystem,MTBF (h),Price (EUR excl. VAT)\n,hours,€\nPump,30000,2\n"
+    assert sheet(text).reading_warnings == ()
 
 
 def test_only_a_flag_with_a_unit_settles_a_word(sheet):

@@ -200,7 +200,7 @@ def test_each_type_keeps_its_own_settings_unless_later_ones_are_given(sheet):
 
 def test_a_setting_on_one_row_serves_the_others_of_its_subsystem(sheet):
     sheet.write_text(SHEET + "Valve,Gate,300,0,600,,,,9000\n", encoding="utf-8")
-    best = solve(get_problem(sheet, settings={"mttr": 8}))
+    best = solve(get_problem(sheet, settings={"mttr": 8}, rows="alternatives"))
     assert best.design[2].label == "Gate, 1oo2, tested every 12 months"
     assert not best.warnings
 

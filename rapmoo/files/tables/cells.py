@@ -276,13 +276,15 @@ class CellReader:
             if factor != 1:
                 self._column.remark = f"converted to {expected}"
             return number * factor
+        # Under a header with further words, cells that agree among themselves are only a doubt.
+        required = expected if is_measure(self._column.header.unit) else self._first_unit
         is_share = unit == "%" and self._column.meaning.kind != "amount"
         if money_in(unit) and money_in(expected):
             self._check_money(unit, expected)
-        elif not (_is_known(unit) or is_share) or _spelling(unit) != _spelling(expected):
+        elif not (_is_known(unit) or is_share) or _spelling(unit) != _spelling(required):
             raise _other_unit(unit)
-        is_overruled = self._stated not in ("", expected, unit)
-        if is_overruled or not has_a_measure(self._column.meaning):
+        is_other = not money_in(unit) and _spelling(self._stated) not in ("", _spelling(unit))
+        if is_other or not has_a_measure(self._column.meaning):
             self._column.note_leftover(unit, self._row)
         return number
 

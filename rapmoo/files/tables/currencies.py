@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from rapmoo.files.tables.currency_codes import is_currency, is_plain_currency
+from rapmoo.files.tables.currency_codes import is_currency, is_plain_currency, may_be_one_currency
 from rapmoo.files.tables.units import in_english
 
 # What may stand before or after a currency, with its power of ten. T is German for thousands.
@@ -35,3 +35,11 @@ def money_in(unit: str) -> Money | None:
             if parts and is_plain_currency(parts[1]):
                 return Money(Decimal(1).scaleb(power), parts[1])
     return Money(Decimal(1), unit) if is_currency(unit) else None
+
+
+def is_one_money(shown: str, stated: str) -> bool:
+    """Whether the first agrees with the second. Under k€, a plain € only says that it is euros."""
+    own, common = money_in(shown), money_in(stated)
+    if own is None or common is None or own.multiple not in (1, common.multiple):
+        return False
+    return may_be_one_currency(own.currency, common.currency)

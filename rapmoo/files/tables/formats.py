@@ -1,8 +1,7 @@
 """What the number formats of a workbook say of a column's figures."""
 
 from rapmoo.files.tables.column import TableColumn
-from rapmoo.files.tables.currencies import money_in
-from rapmoo.files.tables.currency_codes import may_be_one_currency
+from rapmoo.files.tables.currencies import is_one_money, money_in
 from rapmoo.files.tables.leftovers import Parted, has_a_measure, parted
 from rapmoo.files.tables.numbers import MULTIPLES
 from rapmoo.files.tables.units import has_multiple, is_unit
@@ -26,13 +25,13 @@ def adopt_formats(column: TableColumn, marks: Marks) -> None:
         column.note_leftover(left, row)
         if unit and row not in column.units:
             shown[row] = unit
-        elif unit and unit != column.units[row] and not _is_one_money(unit, column.units[row]):
+        elif unit and unit != column.units[row] and not is_one_money(unit, column.units[row]):
             column.note_leftover(unit, row)
     units = set(shown.values())
     if len(units) == 1 and money_in(min(units)) and not column.units:
         column.unit = min(units)  # a header outweighs it
         stated = parted(column.header.unit, column.meaning).unit
-        if money_in(stated) and not _is_one_money(column.unit, stated):
+        if money_in(stated) and not is_one_money(column.unit, stated):
             column.leftovers[column.unit] = list(shown)
     elif len(units) == 1 and not (column.is_timed or column.header.unit or column.units):
         column.units = dict.fromkeys(column.cells, min(units))
@@ -67,11 +66,3 @@ def _unscaled(section: Section, column: TableColumn) -> str | None:
 
 def _is_unit(text: str) -> bool:
     return is_unit(text) or money_in(text) is not None
-
-
-def _is_one_money(shown: str, stated: str) -> bool:
-    """A format's plain sign is often a default, so under k€ it says only that these are euros."""
-    own, common = money_in(shown), money_in(stated)
-    if own is None or common is None or own.multiple not in (1, common.multiple):
-        return False
-    return may_be_one_currency(own.currency, common.currency)

@@ -5,7 +5,7 @@ from itertools import pairwise, zip_longest
 
 from rapmoo.errors import InputError
 from rapmoo.files.tables.column import is_number
-from rapmoo.files.tables.currencies import money_in
+from rapmoo.files.tables.currencies import is_one_money
 from rapmoo.files.tables.headers import NAMES, Header, HeaderReader
 from rapmoo.files.tables.leftovers import statement_in
 from rapmoo.files.tables.sheets import HEAD_ROWS
@@ -143,5 +143,8 @@ def _with_units(headers: list[Header], units: list[str], reader: HeaderReader) -
 
 
 def _says_the_same(unit: str, stated: str) -> bool:
-    sizes = (size_of for size_of in (hours_in, per_hour, money_in) if size_of(unit))
-    return unit in stated.split() or any(size_of(unit) == size_of(stated) for size_of in sizes)
+    if any(unit == word or is_one_money(unit, word) for word in (stated, *stated.split())):
+        return True
+    return any(
+        size_of(unit) and size_of(unit) == size_of(stated) for size_of in (hours_in, per_hour)
+    )
