@@ -145,6 +145,8 @@ class _Shown:
             _print_points(self.kept)
         if self.true:
             scores = vars(indicators(self.found, self.true))
+            if not scores["hypervolume_error"]:
+                del scores["hypervolume_error"]
             figures = ", ".join(f"{in_words(name)} {value:.4g}" for name, value in scores.items())
             if len(self.final) < len(self.found):
                 figures += f", for all {len(self.found):,} designs found"

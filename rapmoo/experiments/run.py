@@ -146,7 +146,7 @@ def _many_objectives(task: Task, seed: int, tally: Tally) -> Outcome:
         begun = time.perf_counter()
         best = tally.best()
         if best is not None:
-            trace.append([count, yardstick.hypervolume_ratio(best.F)])
+            trace.append([count, yardstick.hypervolume_ratio(best.F, rough=True)])
         seconds_measuring += time.perf_counter() - begun
 
     first = min(_FIRST_FRONT_CHECKPOINT, tally.budget)
@@ -160,6 +160,8 @@ def _many_objectives(task: Task, seed: int, tally: Tally) -> Outcome:
     if best is None:
         return outcome
     scores = yardstick.measure(best.F)
+    # The hypervolume never falls, so a rough estimate on the way is no higher than the last.
+    trace = [[count, min(ratio, scores.hypervolume_ratio)] for count, ratio in trace]
     archive = io.BytesIO()
     X = best.X.astype(str) if best.X.dtype == object else best.X
     np.savez_compressed(archive, X=X, F=best.F)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -10,56 +11,56 @@ from numpy.typing import ArrayLike
 
 from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.errors import InputError
+from rapmoo.exact.covering import covered
 from rapmoo.solving.choosing import normalised
+from rapmoo.solving.distances import additive_epsilon, igd_plus
 from rapmoo.solving.front import Front
+from rapmoo.solving.hypervolume import Hypervolume
 from rapmoo.system.model import Model
 
-REFERENCE_POINT = 1.1
 # Covers the rounding of F, so that a point of the true front is not taken to beat itself.
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Indicators:
-    """A perfect set has a hypervolume ratio of 1, and IGD+ and additive epsilon of 0."""
+    """A perfect set has a hypervolume ratio of 1, and IGD+ and additive epsilon of 0.
+
+    `hypervolume_error` is three standard errors of a ratio that is estimated, and else 0.
+    """
 
     hypervolume_ratio: float
     igd_plus: float
     epsilon: float
+    hypervolume_error: float = 0.0
 
 
 class Yardstick:
     """A true front, ready to measure many sets of feasible points against."""
 
     def __init__(self, reference: Front | ArrayLike) -> None:
-        import moocore
-
         self._F = _matrix(reference)
         self._names = reference.objectives if isinstance(reference, Front) else None
         if self._F.size == 0:
             raise InputError("the reference front is empty, so nothing can be measured against it.")
         self._scaled = normalised(self._F)
-        self._volume = moocore.hypervolume(self._scaled, ref=REFERENCE_POINT)
+        self._hypervolume = _hypervolume_of(self._scaled.tobytes(), self._F.shape[1])
 
-    def hypervolume_ratio(self, found: Front | ArrayLike) -> float:
-        """The hypervolume of the points, as a share of the reference front's."""
-        import moocore
+    def hypervolume_ratio(self, found: Front | ArrayLike, rough: bool = False) -> float:
+        """The hypervolume of the points, as a share of the reference front's.
 
-        scaled = normalised(self.aligned(found), self._F)
-        if len(scaled) == 0:
-            return 0.0
-        return float(moocore.hypervolume(scaled, ref=REFERENCE_POINT) / self._volume)
+        An estimate that may be `rough` takes few samples, as suits the points of a curve.
+        """
+        return self._hypervolume.share(normalised(self.aligned(found), self._F), rough)[0]
 
     def measure(self, found: Front | ArrayLike) -> Indicators:
-        """All three indicators of the points."""
-        import moocore
-
+        """All the indicators of the points."""
         scaled = normalised(self.aligned(found), self._F)
         if len(scaled) == 0:
             return Indicators(0.0, np.inf, np.inf)
-        igd_plus = moocore.igd_plus(scaled, ref=self._scaled)
-        epsilon = moocore.epsilon_additive(scaled, ref=self._scaled)
-        return Indicators(self.hypervolume_ratio(found), float(igd_plus), float(epsilon))
+        ratio, error = self._hypervolume.share(scaled)
+        distances = igd_plus(scaled, self._scaled), additive_epsilon(scaled, self._scaled)
+        return Indicators(ratio, *distances, error)
 
     def aligned(self, found: Front | ArrayLike, names: Sequence[str] | None = None) -> FloatArray:
         """F[point, objective] in the reference's order. `names` are those of a matrix's columns."""
@@ -77,11 +78,18 @@ class Yardstick:
         return F.reshape(-1, count)
 
 
+@lru_cache(maxsize=1)
+def _hypervolume_of(reference: bytes, objectives: int) -> Hypervolume:
+    """The runs of a study come one after another, each with the same reference."""
+    return Hypervolume(np.frombuffer(reference).reshape(-1, objectives))
+
+
 def indicators(found: Any, reference: Front | ArrayLike) -> Indicators:
-    """Hypervolume ratio, IGD+ and additive epsilon of the feasible points, through moocore.
+    """Hypervolume ratio, IGD+ and additive epsilon of the feasible points.
 
     The objectives are the problem's F, so reliability counts as log10(1 - R). Each is scaled so
     that the reference front spans 0 to 1, and the hypervolume's reference point is 1.1 in each.
+    Past four objectives, the hypervolume and IGD+ of large sets are repeatable estimates.
 
     Parameters
     ----------
@@ -135,8 +143,6 @@ def _is_true_front(reference: Front | ArrayLike) -> TypeGuard[Front]:
 
 def _could_be_feasible(F: FloatArray, true: Front) -> BoolArray:
     """Which points keep to the limits that their objectives show, and do not beat the front."""
-    from moocore import is_nondominated
-
     terms = true.problem.terms
     most = np.array([terms.limits.get(name, np.inf) for name in true.objectives])
     # A sampled front promises a rival only to within its tolerance and its step in cost.
@@ -152,13 +158,7 @@ def _could_be_feasible(F: FloatArray, true: Front) -> BoolArray:
             most[column] = true.measure.to_objective(np.array(1.0))
     possible = (most + _ROUNDING * (1 + np.abs(most)) >= F).all(axis=1)
     # Past a default that the front rests on, a feasible design may beat it.
-    while possible.any() and not true.conditions:
-        rows = np.flatnonzero(possible)
-        unbeaten = is_nondominated(np.vstack([true.F, worsened[rows]]))[len(true) :]
-        if not unbeaten.any():
-            break
-        possible[rows[unbeaten]] = False
-    return possible
+    return possible if true.conditions else possible & covered(worsened.T, true.F.T)
 
 
 def _matrix(points: Front | ArrayLike) -> FloatArray:
