@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rapmoo.arrays import BoolArray
 from rapmoo.problems.catalogues.catalogue import Catalogue
+from rapmoo.reliability.blocks import Block, Series
 from rapmoo.system.demand import CAPACITY, ROUNDED_SHARE, Demand
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
@@ -56,14 +58,14 @@ def demand_doubts(
 
 
 def _shared_load(problem: Model, catalogues: Sequence[Catalogue], demand: Demand) -> list[str]:
-    """Units below the peak, in a branch that has others beside it, were likely meant to add up."""
+    """Units below the peak, in branches side by side, were likely meant to add up."""
     structure = problem.structure
-    is_branch = structure.matters.copy()
-    in_series = structure.order[: structure.root.singles]
-    is_branch[in_series] &= structure.copies[in_series] > 1
     peak = demand.levels[0]
-    pairs = zip(catalogues, is_branch, strict=True)
-    names = [own.name for own, branch in pairs if branch and own.duty.capacities.min() < peak]
+    is_small = np.array([own.duty.capacities.min() < peak for own in catalogues])
+    is_small &= structure.matters
+    shares = is_small & (structure.copies > 1)
+    shares[structure.order] |= _side_by_side(structure.root, is_small[structure.order])
+    names = [own.name for own, is_named in zip(catalogues, shares, strict=True) if is_named]
     if not names:
         return []
     return [
@@ -71,6 +73,15 @@ def _shared_load(problem: Model, catalogues: Sequence[Catalogue], demand: Demand
         f"carry the whole demand of {peak:.12g} by itself. Units that share the load belong in "
         "one subsystem."
     ]
+
+
+def _side_by_side(block: Block, marked: BoolArray) -> BoolArray:
+    """The marked rows of a block that have another marked one in a branch beside their own."""
+    branches = marked[: block.singles].sum() + sum(marked[rows].any() for _, rows in block.spans)
+    if branches > 1 and not isinstance(block.gate, Series):
+        return marked
+    within = [_side_by_side(child, marked[rows]) for child, rows in block.spans]
+    return np.concatenate([np.zeros(block.singles, dtype=bool), *within])
 
 
 def _unsized(problem: Model, catalogue: Catalogue, demand: Demand) -> list[str]:
