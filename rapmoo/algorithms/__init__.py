@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rapmoo.algorithms.prioritized_ga import PrioritizedGA
     from rapmoo.algorithms.psso import PSSO
     from rapmoo.algorithms.redundancy_ga import RedundancyGA
+    from rapmoo.algorithms.registry import get_algorithm
     from rapmoo.algorithms.sso import SSO
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "RedundancyGA",
     "SubsystemCrossover",
     "SubsystemMutation",
+    "get_algorithm",
     "nsga3",
 ]
 
@@ -46,6 +48,7 @@ __getattr__ = on_first_use(
         ".prioritized_ga": "PrioritizedGA",
         ".psso": "PSSO",
         ".redundancy_ga": "RedundancyGA",
+        ".registry": "get_algorithm",
         ".sso": "SSO",
     },
 )

@@ -25,6 +25,8 @@ class Entry:
     ----------
     path
         `module:name` of a class, or of a function that may take `problem` first.
+    title
+        Its name as papers write it.
     summary
         What `rapmoo list` says of it.
     finds_fronts
@@ -32,6 +34,7 @@ class Entry:
     """
 
     path: str
+    title: str
     summary: str
     finds_fronts: bool = False
 
@@ -40,22 +43,61 @@ _OURS = "rapmoo.algorithms:"
 _STOCK = "rapmoo.algorithms.stock:"
 ALGORITHMS = {
     "memetic": Entry(
-        _OURS + "Memetic", "rapmoo's own: local search by marginal gain", finds_fronts=True
+        _OURS + "Memetic",
+        "Memetic",
+        "rapmoo's own: local search by marginal gain",
+        finds_fronts=True,
     ),
-    "sso": Entry(_OURS + "SSO", "Simplified swarm optimisation (Lin et al.)"),
-    "psso": Entry(_OURS + "PSSO", "SSO for counts, PSO for reals (Lin et al.)"),
-    "gwo": Entry(_OURS + "GWO", "Grey wolf optimiser (Bhandari et al.)"),
-    "hpsgwo": Entry(_OURS + "HPSGWO", "PSO with short GWO runs (Bhandari et al.)"),
-    "redundancy-ga": Entry(_OURS + "RedundancyGA", "GA for a RAP (Zio and Gholinezhad)"),
+    "sso": Entry(_OURS + "SSO", "SSO", "Simplified swarm optimisation (Lin et al.)"),
+    "psso": Entry(_OURS + "PSSO", "PSSO", "SSO for counts, PSO for reals (Lin et al.)"),
+    "gwo": Entry(_OURS + "GWO", "GWO", "Grey wolf optimiser (Bhandari et al.)"),
+    "hpsgwo": Entry(_OURS + "HPSGWO", "HPSGWO", "PSO with short GWO runs (Bhandari et al.)"),
+    "redundancy-ga": Entry(
+        _OURS + "RedundancyGA", "Redundancy GA", "GA for a RAP (Zio and Gholinezhad)"
+    ),
     "prioritized-ga": Entry(
-        _OURS + "PrioritizedGA", "Bi-level GA for an RRAP (Nath and Muhuri)", finds_fronts=True
+        _OURS + "PrioritizedGA",
+        "Prioritized GA",
+        "Bi-level GA for an RRAP (Nath and Muhuri)",
+        finds_fronts=True,
     ),
-    "nsga3": Entry(_OURS + "nsga3", "NSGA-III with an archive", finds_fronts=True),
-    "ga": Entry(_STOCK + "ga", "pymoo's GA"),
-    "de": Entry(_STOCK + "de", "pymoo's differential evolution"),
-    "pso": Entry(_STOCK + "pso", "pymoo's particle swarm"),
-    "nsga2": Entry(_STOCK + "nsga2", "pymoo's NSGA-II", finds_fronts=True),
+    "nsga3": Entry(_OURS + "nsga3", "NSGA-III", "NSGA-III with an archive", finds_fronts=True),
+    "ga": Entry(_STOCK + "ga", "GA", "pymoo's GA"),
+    "de": Entry(_STOCK + "de", "DE", "pymoo's differential evolution"),
+    "pso": Entry(_STOCK + "pso", "PSO", "pymoo's particle swarm"),
+    **{
+        name: Entry(_STOCK + name.replace("-", "_"), title, f"pymoo's {title}", finds_fronts=True)
+        for name, title in (
+            ("nsga2", "NSGA-II"),
+            ("unsga3", "U-NSGA-III"),
+            ("moead", "MOEA/D"),
+            ("rvea", "RVEA"),
+            ("sms-emoa", "SMS-EMOA"),
+            ("ctaea", "C-TAEA"),
+            ("spea2", "SPEA2"),
+        )
+    },
 }
+
+
+def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
+    """Any algorithm that has a name, ready for this problem's variables, limits and objectives.
+
+    Parameters
+    ----------
+    name
+        As `rapmoo list` shows it, such as `"sso"` or `"moead"`.
+    problem
+        The problem that it is to run on. One of the wrong kind is refused.
+    **parameters
+        Keywords of its constructor. `ga` and pymoo's algorithms for fronts also take `operators`,
+        which is `"stock"` or `"rapmoo"`.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("give the problem itself, such as get_problem(name_or_path).")
+    algorithm = make_algorithm(name, problem, parameters)
+    check_suits(algorithm, problem)
+    return algorithm
 
 
 def load(path: str) -> Any:

@@ -46,7 +46,8 @@ def check_stock_suits(algorithm: Algorithm, problem: Problem) -> None:
     if _takes_one_objective(algorithm, families):
         check_one_objective(algorithm, problem)
     check_directions(algorithm, problem)
-    if problem.has_constraints() and families & _NO_CONSTRAINTS:
+    takes_constraints = getattr(algorithm, "takes_constraints", not families & _NO_CONSTRAINTS)
+    if problem.has_constraints() and not takes_constraints:
         raise InputError(
             f"{name} takes no constraints, and this problem has {problem.n_constr}. "
             "Use an algorithm that does, such as Memetic or nsga3."
