@@ -108,7 +108,8 @@ class Source:
         Option(metavar="NAME=FORMULA", help='What a row\'s units use, such as "cost=cost*n^0.9".'),
     ] = None
     model: Annotated[
-        str | None, Option(metavar="NAME", help="The model, where the file does not tell it.")
+        str | None,
+        Option(metavar="NAME", help="The model, or a Python file to run that defines its family."),
     ] = None
     strict: Annotated[
         bool, Option("--strict", help="Exit with status 2 if there is a warning.")

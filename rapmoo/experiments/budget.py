@@ -29,6 +29,15 @@ _IDLE_GENERATIONS = 1000
 _UNFILTERED_BATCHES = 300
 # The share of a variable's range by which rounding may take it past a bound.
 _BOUND_TOLERANCE = 1e-9
+# A hypervolume or a population is costly to judge, so a curve has few points, on a log scale.
+_CURVE_POINTS = 24
+_FIRST_CURVE_POINT = 100
+
+
+def curve_counts(budget: int) -> list[int]:
+    """The evaluations at which a run is measured on its way, without the last."""
+    counts = np.geomspace(min(_FIRST_CURVE_POINT, budget), budget, _CURVE_POINTS)
+    return np.unique(counts.round().astype(int))[:-1].tolist()
 
 
 class _Spent(BaseException):
@@ -90,7 +99,16 @@ class Tally:
             while algorithm.has_next():
                 algorithm.next()
 
+    def see_evaluated(self, problem: Problem, X: np.ndarray) -> None:
+        """Evaluate these rows as a run would."""
+        self._judged = problem
+        self._watch(problem).evaluate(X)
+
     def best(self) -> Batch | None:
+        """The rows that the run is scored on."""
+        return self.archive()
+
+    def archive(self) -> Batch | None:
         """The non-dominated feasible rows so far."""
         if len(self._kept) > 1:
             self._kept = [Batch.join(self._kept).nondominated()]
@@ -188,7 +206,7 @@ class Tally:
         elif usable.any():
             self._kept.append(batch[usable] if self._kept else batch[usable].nondominated())
             if len(self._kept) > _UNFILTERED_BATCHES:
-                self.best()
+                self.archive()
         self.count += len(batch)
 
     def _keep_improvements(self, batch: Batch, usable: BoolArray) -> None:

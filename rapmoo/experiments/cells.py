@@ -11,6 +11,7 @@ from rapmoo.arrays import FloatArray
 from rapmoo.experiments.run import Outcome
 from rapmoo.experiments.run_lengths import TARGET_COUNT, RunLengths, first_hits, run_lengths
 from rapmoo.experiments.statistics import quantiles, spread
+from rapmoo.system.results import Evaluation
 
 # Smaller gaps are rounding, and count as 0 so that they cannot decide a rank test.
 GAP_FLOOR = 1e-9
@@ -59,6 +60,10 @@ class Scale:
         ends = _RELATIVE_TARGETS if self.relative else _ABSOLUTE_TARGETS
         return np.geomspace(*ends, TARGET_COUNT)
 
+    def filled(self, values: FloatArray) -> FloatArray:
+        """With the worst in place of NaN: no hypervolume, or else an infinite value."""
+        return np.where(np.isnan(values), 0.0 if self.maximised else np.inf, values)
+
     def gaps(self, values: FloatArray) -> FloatArray:
         """NaN stands for no value, whose gap is infinite."""
         gaps = self.best - values if self.maximised else values - self.best
@@ -76,7 +81,7 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class RunFigures:
-    """A row of `runs.csv`. `to_target` is the evaluation that reached the target gap."""
+    """One run's figures. `to_target` is the evaluation that reached the target gap."""
 
     seed: int
     evaluations: int
@@ -87,6 +92,8 @@ class RunFigures:
     igd_plus: float | None
     epsilon: float | None
     status: str
+    processor_seconds: float | None
+    hypervolume_error: float | None
 
 
 @dataclass(frozen=True)
@@ -99,14 +106,18 @@ class Cell:
         The number of the problem's.
     traces
         One for each run.
-    bands
-        The gap, as [quartile, checkpoint].
+    bands, value_bands
+        The gap and the value, as [quartile, checkpoint].
     error
         That of the first run that failed.
     versions
         The distinct sets of package versions among the runs, as JSON.
     front
         With several objectives, F of the `median_run`, unless that found nothing.
+    title
+        The algorithm's name in print.
+    design
+        The best that any run found, if the problem has designs.
     """
 
     problem: str
@@ -116,9 +127,12 @@ class Cell:
     runs: Sequence[RunFigures]
     traces: Sequence[Trace]
     bands: FloatArray
+    value_bands: FloatArray
     error: str | None
     versions: frozenset[str]
     front: FloatArray | None = None
+    title: str = ""
+    design: Evaluation | None = None
 
     @property
     def median_run(self) -> int:
@@ -187,11 +201,10 @@ class Cell:
         }
 
     def _spread(self) -> dict[str, float]:
-        values = self.column("value")
+        values = self.scale.filled(self.column("value"))
         if not self.scale.maximised:
-            return spread(np.where(np.isnan(values), np.inf, values))
-        # A run with no front has no hypervolume. `spread` takes lower as better.
-        negated = spread(-np.nan_to_num(values))
+            return spread(values)
+        negated = spread(-values)  # it takes lower as better
         figures = {name: 0.0 - figure for name, figure in negated.items()}
         return figures | {"deviation": negated["deviation"]}
 
@@ -207,31 +220,38 @@ def measure_cell(
     """`labels` are the problem's and the algorithm's. Each outcome comes with its seed."""
     runs = []
     traces = []
-    curves = []  # the gap, as [run, checkpoint]
+    curves = []  # [run, gap or value, checkpoint]
     error = None
     versions = set()
     for seed, outcome in outcomes:
         counts, values = np.array([[0, np.nan], *json.loads(outcome.trace)]).T
+        if outcome.value is None:  # a population may lose its last feasible member
+            counts, values = counts[:1], values[:1]
         gaps = scale.gaps(values)
         traces.append(Trace(counts[1:], gaps[1:]))
         latest = np.searchsorted(counts, checkpoints, side="right") - 1
-        curves.append(gaps[latest].astype(np.float32))
+        curves.append(np.array([gaps[latest], scale.filled(values[latest])]))
+        reached = counts[(gaps <= target_gap) & (gaps[-1] <= target_gap)]
         figures = RunFigures(
             seed=seed,
             evaluations=outcome.evaluations,
             value=outcome.value,
             gap=float(gaps[-1]),
             seconds=outcome.seconds,
-            to_target=float(counts[gaps <= target_gap].min(initial=np.inf)),
+            to_target=float(reached.min(initial=np.inf)),
             igd_plus=outcome.igd_plus,
             epsilon=outcome.epsilon,
             status=outcome.status,
+            processor_seconds=outcome.processor_seconds,
+            hypervolume_error=outcome.hypervolume_error,
         )
         runs.append(figures)
         error = error or outcome.error
         versions.add(outcome.versions)
-    bands = quantiles(np.array(curves, dtype=float), _QUARTILES)
-    return Cell(*labels, scale, variables, runs, traces, bands, error, frozenset(versions))
+    bands, value_bands = quantiles(np.array(curves), _QUARTILES).swapaxes(0, 1)
+    return Cell(
+        *labels, scale, variables, runs, traces, bands, value_bands, error, frozenset(versions)
+    )
 
 
 def _finite(figure: float | None) -> float | None:

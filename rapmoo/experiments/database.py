@@ -26,6 +26,10 @@ CREATE TABLE IF NOT EXISTS runs (
     value REAL, igd_plus REAL, epsilon REAL, trace TEXT, design TEXT, front BLOB, error TEXT,
     PRIMARY KEY (problem, algorithm, budget, seed)
 );
+CREATE TABLE IF NOT EXISTS run_details (
+    problem TEXT NOT NULL, algorithm TEXT NOT NULL, budget INTEGER NOT NULL, seed INTEGER NOT NULL,
+    processor_seconds REAL, hypervolume_error REAL, PRIMARY KEY (problem, algorithm, budget, seed)
+);
 CREATE TABLE IF NOT EXISTS filings (
     content TEXT PRIMARY KEY, key TEXT NOT NULL UNIQUE, unrecorded TEXT NOT NULL
 );

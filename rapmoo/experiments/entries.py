@@ -11,15 +11,16 @@ from typing import Any, Self
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
-from rapmoo.algorithms.registry import check_suits, load, make_algorithm
+from rapmoo.algorithms.registry import ALGORITHMS, check_suits, load, make_algorithm
 from rapmoo.errors import InputError, check_choice, located
 from rapmoo.experiments.functions import Optimiser, SearchFunction, is_function, is_search_function
 from rapmoo.experiments.identity import Identity, identify
 from rapmoo.experiments.parallel import portable
+from rapmoo.experiments.suites import PREFIX, suite
 from rapmoo.experiments.wrappers import judged_problem
 from rapmoo.files.problem_file import get_problem
 from rapmoo.problems.base import DesignProblem
-from rapmoo.problems.benchmarks.classic import CLASSIC_NAMES, ClassicFunction
+from rapmoo.problems.benchmarks.classic import CLASSIC_NAMES
 
 #: The keywords of `get_problem` that an entry may have.
 _PROBLEM_KEYS = (
@@ -30,6 +31,7 @@ _PROBLEM_KEYS = (
     "credibility",
     "target",
     "minimize",
+    "model",
 )
 _TABLE_KEYS = ("limits", "settings")
 
@@ -82,6 +84,24 @@ class Contender:
     def key(self) -> str:
         return self.identity.key
 
+    @property
+    def title(self) -> str:
+        """Its name in print: the label, or as papers write it if that is a command-line name."""
+        is_its_name = isinstance(self.source, str) and self.source == self.label
+        return (
+            ALGORITHMS[self.label].title if is_its_name and self.label in ALGORITHMS else self.label
+        )
+
+    def scored_on_its_population(self) -> Self:
+        """With a key of its own, so that its runs never meet those that were scored otherwise."""
+        if isinstance(self.source, SearchFunction):
+            raise InputError(
+                f'algorithm "{self.label}": a function has no population to score. '
+                'Remove it, or set score = "archive".'
+            )
+        identity = identify({"score": "final", "algorithm": self.identity.value})
+        return replace(self, identity=identity)
+
     def as_it_is_now(self) -> Self:
         """With its identity taken again: its objects are the user's, who may edit them."""
         with located(f'"{self.label}"'):
@@ -124,6 +144,22 @@ def as_tables(kind: str, entries: Sequence[Any]) -> list[dict[str, Any]]:
     return tables
 
 
+def make_subjects(entry: Mapping[str, Any], objectives: Sequence[str] | None) -> list[Subject]:
+    """The entry's one problem, or all those of its suite."""
+    name = entry["name"]
+    if not isinstance(name, str) or not name.startswith(PREFIX):
+        return [make_subject(entry, objectives)]
+    with located(name):
+        if others := set(entry) - {"name", "objectives"}:
+            raise InputError(
+                f"a suite's problems do not change, so it takes no {min(others)}. "
+                "List them one by one."
+            )
+        problems = suite(name.removeprefix(PREFIX))
+    objectives = entry.get("objectives", objectives)
+    return [make_subject({"name": problem}, objectives) for problem in problems]
+
+
 def make_subject(entry: Mapping[str, Any], objectives: Sequence[str] | None = None) -> Subject:
     """`objectives` are the study's, for a problem that names none of its own."""
     source = entry["name"]
@@ -139,7 +175,7 @@ def make_subject(entry: Mapping[str, Any], objectives: Sequence[str] | None = No
             problem = _with_objectives(source, objectives)
         elif source in CLASSIC_NAMES:
             _check_options(options, ())
-            problem = ClassicFunction(source)
+            problem = get_problem(source)
         else:
             _check_options(options, _PROBLEM_KEYS)
             path = source if isinstance(source, os.PathLike) else str(source)

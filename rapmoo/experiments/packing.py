@@ -23,12 +23,15 @@ class Task:
         The reference's points, as [point, objective].
     packages
         Those of the algorithm, whose versions a run records.
+    is_final
+        Whether a run is scored on its last population.
     """
 
     problem: Problem
     algorithm: Optimiser
     reference: FloatArray
     packages: tuple[str, ...]
+    is_final: bool = False
 
     def pack(self, modules: Iterable[str]) -> bytes:
         """The user's code in these modules travels by value.

@@ -1,6 +1,7 @@
 """What a problem's runs are measured against: its proven optimum or true front, if it has one."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -16,6 +17,8 @@ from rapmoo.solving.true_front import front_within_bounds
 UNNAMED = "f"
 #: The standing of a minimum that the problem states itself, as a value of F.
 KNOWN_MINIMUM = "known minimum"
+# A design that no run is measured against is worth only a short wait.
+_SECONDS_FOR_A_DESIGN = 10.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Reference:
     seconds, evaluations
         Of one that is not proven: the solver's time limit, and the budget of the study that a
         pilot run was for. Each is None if it played no part, or was not recorded.
+    design
+        The rows of the design that `solve` proves, or no rows. None until it has been looked for.
     """
 
     standing: str
@@ -38,6 +43,7 @@ class Reference:
     points: list[list[float]]
     seconds: float | None = None
     evaluations: int | None = None
+    design: list[dict[str, Any]] | None = None
 
     def is_hastier_than(self, seconds: float, evaluations: int) -> bool:
         """Whether a study with these settings would now search longer for it."""
@@ -76,8 +82,28 @@ def _optimum(problem: DesignProblem, seconds: float) -> Reference | None:
     if best.value is None:
         return None
     if best.status != "optimal":
-        return Reference("best known", False, [[best.value]])
-    return Reference(_standing("proven optimum", problem), True, [[best.value]])
+        return Reference("best known", False, [[best.value]], design=[])
+    assert best.design is not None
+    standing = _standing("proven optimum", problem)
+    return Reference(standing, True, [[best.value]], design=best.design.to_list())
+
+
+def proven_design(problem: Problem, seconds: float) -> list[dict[str, Any]]:
+    """For a reference that came without one: a front, or an optimum of an earlier release."""
+    if not isinstance(problem, DesignProblem) or not problem.is_provable:
+        return []
+    if solved_column(problem) is None:
+        return []
+    found = _optimum(problem, min(seconds, _SECONDS_FOR_A_DESIGN))
+    return (found and found.design) or []
+
+
+def solved_column(problem: DesignProblem) -> int | None:
+    """The column of F that stands for what `solve` minimises, if one does."""
+    name = problem.measure.name if problem.objective == problem.measure.loss else problem.objective
+    if problem.n_obj == 1:
+        return 0
+    return problem.objectives.index(name) if name in problem.objectives else None
 
 
 def _front(problem: DesignProblem, seconds: float) -> Reference | None:

@@ -14,7 +14,8 @@ from pymoo.core.problem import Problem
 from rapmoo.algorithms.batch import Batch
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.experiments.budget import Tally
+from rapmoo.experiments.budget import Tally, curve_counts
+from rapmoo.experiments.final import PopulationTally
 from rapmoo.experiments.packing import Task
 from rapmoo.experiments.randomness import seed_global_generators
 from rapmoo.experiments.reference import UNNAMED, measure_of
@@ -23,9 +24,6 @@ from rapmoo.experiments.wrappers import judged_problem
 from rapmoo.problems.base import VALUES, DesignProblem
 from rapmoo.solving.indicators import Yardstick
 
-# A front's hypervolume is costly, so its trace is taken at a few counts on a logarithmic scale.
-_FRONT_CHECKPOINTS = 24
-_FIRST_FRONT_CHECKPOINT = 100
 # A second evaluation may differ by rounding, since it is of a batch of another size.
 _RELATIVE_ROUNDING = 1e-9
 _ABSOLUTE_ROUNDING = 1e-12
@@ -59,6 +57,8 @@ class Outcome:
         JSON of the best design, with one objective.
     front
         An npz archive of X and F, with several.
+    processor_seconds, hypervolume_error
+        None in the runs of earlier releases. The error is 0 where the ratio is exact.
     """
 
     status: str
@@ -72,6 +72,8 @@ class Outcome:
     design: str | None = None
     front: bytes | None = None
     error: str | None = None
+    processor_seconds: float | None = None
+    hypervolume_error: float | None = None
 
 
 def execute(key: RunKey, packed: bytes) -> Outcome:
@@ -82,6 +84,8 @@ def execute(key: RunKey, packed: bytes) -> Outcome:
     try:
         task = Task.unpack(packed)
         packages = task.packages
+        if task.is_final:
+            tally = PopulationTally(key.budget)
         seed_global_generators(key.seed)
         if judged_problem(task.problem).n_obj == 1:
             return _one_objective(task, key.seed, tally)
@@ -115,10 +119,15 @@ def has_designs(problem: Problem) -> bool:
     return isinstance(problem, DesignProblem) and not isinstance(problem, Meta)
 
 
+def _clocks() -> FloatArray:
+    """The elapsed seconds, and those of the processor."""
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 def _one_objective(task: Task, seed: int, tally: Tally) -> Outcome:
-    start = time.perf_counter()
+    start = _clocks()
     tally.run(task.problem, task.algorithm, seed)
-    outcome = _checked(task, tally, time.perf_counter() - start)
+    outcome = _checked(task, tally, _clocks() - start)
     best = tally.best()
     if best is None:
         return outcome
@@ -139,29 +148,28 @@ def _one_objective(task: Task, seed: int, tally: Tally) -> Outcome:
 def _many_objectives(task: Task, seed: int, tally: Tally) -> Outcome:
     yardstick = Yardstick(task.reference)
     trace = []
-    seconds_measuring = 0.0
+    seconds_measuring = np.zeros(2)
 
     def measure(count: int) -> None:
         nonlocal seconds_measuring
-        begun = time.perf_counter()
+        begun = _clocks()
         best = tally.best()
         if best is not None:
             trace.append([count, yardstick.hypervolume_ratio(best.F, rough=True)])
-        seconds_measuring += time.perf_counter() - begun
+        seconds_measuring += _clocks() - begun
 
-    first = min(_FIRST_FRONT_CHECKPOINT, tally.budget)
-    counts = np.geomspace(first, tally.budget, _FRONT_CHECKPOINTS).round().astype(int)
-    tally.checkpoints = np.unique(counts)[:-1].tolist()
+    tally.checkpoints = curve_counts(tally.budget)
     tally.at_checkpoint = measure
-    start = time.perf_counter()
+    start = _clocks()
     tally.run(task.problem, task.algorithm, seed)
-    outcome = _checked(task, tally, time.perf_counter() - start - seconds_measuring)
+    outcome = _checked(task, tally, _clocks() - start - seconds_measuring)
     best = tally.best()
     if best is None:
         return outcome
     scores = yardstick.measure(best.F)
-    # The hypervolume never falls, so a rough estimate on the way is no higher than the last.
-    trace = [[count, min(ratio, scores.hypervolume_ratio)] for count, ratio in trace]
+    if not task.is_final:
+        # An archive's hypervolume never falls, so a rough estimate is no higher than the last.
+        trace = [[count, min(ratio, scores.hypervolume_ratio)] for count, ratio in trace]
     archive = io.BytesIO()
     X = best.X.astype(str) if best.X.dtype == object else best.X
     np.savez_compressed(archive, X=X, F=best.F)
@@ -172,10 +180,11 @@ def _many_objectives(task: Task, seed: int, tally: Tally) -> Outcome:
         epsilon=scores.epsilon,
         trace=json.dumps([*trace, [tally.count, scores.hypervolume_ratio]]),
         front=archive.getvalue(),
+        hypervolume_error=scores.hypervolume_error,
     )
 
 
-def _checked(task: Task, tally: Tally, seconds: float) -> Outcome:
+def _checked(task: Task, tally: Tally, seconds: FloatArray) -> Outcome:
     """Evaluate the run's designs again, on the problem that the algorithm never touched."""
     if tally.count == 0:
         raise InputError("it made no evaluation of the problem that it was given.")
@@ -185,7 +194,9 @@ def _checked(task: Task, tally: Tally, seconds: float) -> Outcome:
         if (again.violation > _ABSOLUTE_ROUNDING).any() or not agree(again.F, best.F):
             raise InputError("its best design gave other figures when it was evaluated again.")
     status = "infeasible" if best is None else "ok"
-    return Outcome(status, tally.count, seconds, json.dumps(installed_versions(task.packages)))
+    versions = json.dumps(installed_versions(task.packages))
+    elapsed, processor = seconds.tolist()
+    return Outcome(status, tally.count, elapsed, versions, processor_seconds=processor)
 
 
 def evaluated(problem: Problem, X: np.ndarray) -> Batch:

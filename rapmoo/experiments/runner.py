@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
@@ -11,7 +12,7 @@ from rapmoo.experiments.cluster import on_cluster
 from rapmoo.experiments.entries import Contender, Subject
 from rapmoo.experiments.filing import Index
 from rapmoo.experiments.packing import Task
-from rapmoo.experiments.reference import Reference, find_reference
+from rapmoo.experiments.reference import Reference, find_reference, proven_design
 from rapmoo.experiments.store import Store
 from rapmoo.experiments.study import Study
 from rapmoo.experiments.versions import packages_of
@@ -58,7 +59,7 @@ def _missing_jobs(study: Study, store: Store, retry_failed: bool) -> list[Job]:
         for contender in study.algorithms:
             keys = [key for key in index.runs(subject, contender) if store.status(key) in wanted]
             if keys:
-                packed = _packed(subject, contender, reference)
+                packed = _packed(subject, contender, reference, study.is_final)
                 cells[subject.key, contender.key] = [Job(key, packed) for key in keys]
     # Taking turns among the cells makes the time estimate good from early on.
     return [job for turn in zip_longest(*cells.values()) for job in turn if job is not None]
@@ -67,18 +68,21 @@ def _missing_jobs(study: Study, store: Store, retry_failed: bool) -> list[Job]:
 def _reference(study: Study, subject: Subject, key: str, store: Store) -> Reference:
     """The first reference stays, so that runs made later are measured like the earlier ones."""
     reference = store.reference(key)
-    if reference is None:
-        with located(f'problem "{subject.label}"'):
-            seconds = study.reference_time_limit
+    seconds = study.reference_time_limit
+    with located(f'problem "{subject.label}"'):
+        if reference is None:
             reference = find_reference(subject.judged, seconds, study.evaluations)
-        store.add_problem(key, subject.label, reference)
+            store.add_problem(key, subject.label, reference)
+        if reference.design is None:
+            reference = replace(reference, design=proven_design(subject.judged, seconds))
+            store.add_problem(key, subject.label, reference)
     return reference
 
 
-def _packed(subject: Subject, contender: Contender, reference: Reference) -> bytes:
+def _packed(subject: Subject, contender: Contender, reference: Reference, is_final: bool) -> bytes:
     with located(f'algorithm "{contender.label}" on "{subject.label}"'):
         contender.check(subject.problem)
         algorithm = contender.make(subject.problem)
         packages = packages_of(contender, algorithm)
-        task = Task(subject.problem, algorithm, np.array(reference.points), packages)
+        task = Task(subject.problem, algorithm, np.array(reference.points), packages, is_final)
         return task.pack(subject.identity.modules | contender.identity.modules)

@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from rapmoo.arrays import FloatArray
 from rapmoo.experiments.database import open_database
 from rapmoo.experiments.reference import Reference
 from rapmoo.experiments.run import Outcome, RunKey
 
 _ONE_RUN = "problem = ? AND algorithm = ? AND budget = ? AND seed = ?"
 _OUTCOME_COLUMNS = [field.name for field in fields(Outcome)]
+# The last fields of an outcome are in a table of their own, so that `runs` keeps its columns.
+_DETAILS = 2
+_WHOLE_RUNS = "runs NATURAL LEFT JOIN run_details"
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Store:
     def add_problem(self, key: str, label: str, reference: Reference) -> None:
         known = {name: value for name, value in asdict(reference).items() if value is not None}
         row = (key, label, json.dumps(known))
-        self._db.execute("INSERT INTO problems VALUES (?, ?, ?)", row)
+        self._db.execute("INSERT OR REPLACE INTO problems VALUES (?, ?, ?)", row)
 
     def add_algorithm(self, key: str, label: str, parameters: Any) -> None:
         row = (key, label, json.dumps(parameters))
@@ -89,23 +91,28 @@ class Store:
         return None if row is None else row[0]
 
     def add(self, key: RunKey, outcome: Outcome) -> None:
-        row = astuple(key) + astuple(outcome)
-        self._db.execute(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
+        values = astuple(outcome)
+        # The run comes last, since it is that row which says that it is done.
+        for table, part in (("run_details", values[-_DETAILS:]), ("runs", values[:-_DETAILS])):
+            row = astuple(key) + part
+            marks = ", ".join("?" * len(row))
+            self._db.execute(f"INSERT OR REPLACE INTO {table} VALUES ({marks})", row)
 
     def outcome(self, key: RunKey) -> Outcome:
         """A stored run, without its front."""
         columns = ", ".join("NULL" if name == "front" else name for name in _OUTCOME_COLUMNS)
-        return Outcome(*self._first(f"SELECT {columns} FROM runs WHERE {_ONE_RUN}", *astuple(key)))
+        query = f"SELECT {columns} FROM {_WHOLE_RUNS} WHERE {_ONE_RUN}"
+        return Outcome(*self._first(query, *astuple(key)))
 
-    def front(self, key: RunKey) -> FloatArray | None:
-        """F of a stored run's front, if it has one."""
+    def front(self, key: RunKey) -> Any:
+        """The arrays `X` and `F` of a stored run's front, by name, or None if it has none."""
         (archive,) = self._first(f"SELECT front FROM runs WHERE {_ONE_RUN}", *astuple(key))
-        return None if archive is None else np.load(io.BytesIO(archive))["F"]
+        return None if archive is None else np.load(io.BytesIO(archive))
 
     def sample(self, problem: str, count: int) -> list[Outcome]:
         """Up to `count` of the runs that found something feasible on the problem with this key."""
         columns = ", ".join(_OUTCOME_COLUMNS)
-        query = f"SELECT {columns} FROM runs WHERE problem = ? AND status = 'ok' LIMIT ?"
+        query = f"SELECT {columns} FROM {_WHOLE_RUNS} WHERE problem = ? AND status = 'ok' LIMIT ?"
         return [Outcome(*row) for row in self._db.execute(query, (problem, count))]
 
     def _first(self, query: str, *values: Any) -> Any:

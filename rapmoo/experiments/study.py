@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from rapmoo.errors import InputError, check_count, check_name, check_number, located
-from rapmoo.experiments.entries import as_tables, make_contender, make_subject
+from rapmoo.errors import InputError, check_choice, check_count, check_name, check_number, located
+from rapmoo.experiments.entries import as_tables, make_contender, make_subjects
 from rapmoo.experiments.randomness import keeping_random_state
-from rapmoo.files.builtins import BUILTINS
 from rapmoo.files.documents import Schema, check_format, read_document, validated
-from rapmoo.problems.benchmarks.classic import CLASSIC_NAMES
+from rapmoo.problems.registry import is_source_file
 
 STUDY_FORMAT = 1
 
@@ -31,6 +30,8 @@ class _StudyFile(Schema):
     objectives: list[str] | None = Field(None, description="a list of names")
     target_gap: float = Field(1e-2, description="a number")
     reference_time_limit: float = Field(120.0, description="a number of seconds")
+    baseline: str | None = Field(None, description="an algorithm's label")
+    score: str = Field("archive", description='"archive" or "final"')
 
 
 class Study:
@@ -41,8 +42,8 @@ class Study:
     Parameters
     ----------
     problems
-        Built-in names, `"F1"` to `"F23"`, paths, or pymoo Problems. An entry may be a dict with
-        that as its `name`, a `label`, and keywords of `get_problem`.
+        Built-in names, `"F1"` to `"F23"`, `"suite:NAME"`, paths, or pymoo Problems. An entry may
+        be a dict with that as its `name`, a `label`, and keywords of `get_problem`.
     algorithms
         Command-line names, pymoo Algorithms, functions `f(problem, evaluations, seed)`, or
         `"module:name"` of a class or such a function. An entry may be a dict with that as its
@@ -61,6 +62,10 @@ class Study:
         The seconds allowed for each problem's optimum or true front.
     title
         Of the report.
+    baseline
+        The label of the algorithm that the others are marked against. By default, the first.
+    score
+        `"archive"` scores a run on all that it evaluated, and `"final"` on its last population.
     """
 
     def __init__(
@@ -75,6 +80,8 @@ class Study:
         target_gap: float = 1e-2,
         reference_time_limit: float = 120.0,
         title: str = "",
+        baseline: str | None = None,
+        score: str = "archive",
     ) -> None:
         self.runs = check_count("runs", runs)
         self.evaluations = check_count("evaluations", evaluations)
@@ -82,16 +89,30 @@ class Study:
         self.target_gap = check_number("target_gap", target_gap)
         self.reference_time_limit = check_number("reference_time_limit", reference_time_limit)
         self.title = title or "Algorithm comparison"
+        check_choice("score", score, ("archive", "final"))
+        self.score = score
         with keeping_random_state():
             self.problems = [
-                make_subject(entry, objectives) for entry in as_tables("problems", problems)
+                subject
+                for entry in as_tables("problems", problems)
+                for subject in make_subjects(entry, objectives)
             ]
             self.algorithms = [
                 make_contender(entry) for entry in as_tables("algorithms", algorithms)
             ]
+            if self.is_final:
+                self.algorithms = [each.scored_on_its_population() for each in self.algorithms]
             _check_labels("problems", [subject.label for subject in self.problems])
             _check_labels("algorithms", [contender.label for contender in self.algorithms])
             self._check_pairs()
+        labels = [contender.label for contender in self.algorithms]
+        self.baseline = labels[0] if baseline is None else baseline
+        check_choice("baseline", self.baseline, labels)
+
+    @property
+    def is_final(self) -> bool:
+        """Whether a run is scored on the population that it ends with."""
+        return self.score == "final"
 
     def _check_pairs(self) -> None:
         for subject in self.problems:
@@ -144,8 +165,8 @@ def _check_labels(kind: str, labels: Sequence[str]) -> None:
 
 
 def _beside(folder: Path, entry: dict[str, Any]) -> dict[str, Any]:
-    """The entry, with a file's name made relative to the folder."""
+    """The entry, with the names of its files made relative to the folder."""
+    if is_source_file(entry.get("model")):
+        entry = entry | {"model": str(folder / entry["model"])}
     name = str(entry["name"])
-    if name in (*BUILTINS, *CLASSIC_NAMES) or not Path(name).suffix:
-        return entry
-    return entry | {"name": folder / name}
+    return entry | {"name": folder / name} if Path(name).suffix else entry

@@ -10,10 +10,12 @@ import numpy as np
 
 from rapmoo.algorithms.families import is_design_problem
 from rapmoo.arrays import FloatArray
-from rapmoo.experiments import doubts
+from rapmoo.experiments import doubts, marks
 from rapmoo.experiments.cells import INDICATORS, Cell, Scale, measure_cell
+from rapmoo.experiments.designs import assessed, best_design
 from rapmoo.experiments.entries import Subject
 from rapmoo.experiments.filing import Index
+from rapmoo.experiments.parameters import Setup, unlike_operators
 from rapmoo.experiments.reference import KNOWN_MINIMUM, Reference
 from rapmoo.experiments.run import reported_measure, values_of
 from rapmoo.experiments.run_lengths import effort_steps
@@ -49,7 +51,7 @@ class Comparison(Tabular):
     warnings
         Sentences: reasons why this may not be the comparison that was asked for.
     notes
-        The caveats of the problems' measures, and any runner that the study stood in for.
+        Sentences: what a reader of the results should know, such as that the operators differ.
     cells
         The measured runs, as [problem][algorithm].
     checkpoints
@@ -58,6 +60,12 @@ class Comparison(Tabular):
         What each problem's runs are measured against.
     run_lengths
         The distributions over many targets, as [problem][algorithm].
+    scores
+        The means and their marks against the baseline, as {measure: [problem][algorithm]}.
+    setups
+        Each algorithm's operators and parameters.
+    proven_designs
+        For each problem, the figures of the design that `solve` proves, or None.
     """
 
     def __init__(self, study: Study, store: Store) -> None:
@@ -72,7 +80,19 @@ class Comparison(Tabular):
             [cell.run_lengths(study.evaluations, efforts) for cell in row] for row in self.cells
         ]
         self.summary = [cell.summary() for cell in chain(*self.cells)]
-        self.tests = [test for row in self.cells for test in _tests(row)]
+        self.tests: list[dict[str, Any]] = []
+        self.scores: dict[str, list[list[marks.Score]]] = {}
+        for row in self.cells:
+            tests = _tests(row)
+            self.tests += tests
+            for scores in marks.scores(row, tests, study.baseline):
+                self.scores.setdefault(scores[0].measure, []).append(scores)
+        problems = [subject.problem for subject in study.problems]
+        self.setups = [Setup.of(contender, problems) for contender in study.algorithms]
+        self.proven_designs = [
+            assessed(subject.judged, reference.design)
+            for subject, reference in zip(study.problems, self.references, strict=True)
+        ]
 
         self.ranking: Ranking | None = None
         if len(study.problems) > 1 and len(study.algorithms) > 1:
@@ -80,6 +100,9 @@ class Comparison(Tabular):
             self.ranking = friedman(medians.reshape(len(study.problems), -1))
 
         self.notes = _caveats(study) + _runner_notes(study) + _approximate_references(self.cells)
+        self.notes += _estimates(self.cells)
+        self.notes += unlike_operators([each.label for each in study.algorithms], self.setups)
+        self.notes += marks.too_few_runs(study.runs, len(study.algorithms))
         self.warnings = index.warnings()
         for subject, reference, row in zip(
             study.problems, self.references, self.cells, strict=True
@@ -118,7 +141,10 @@ class Comparison(Tabular):
             cell = measure_cell(
                 labels, outcomes, scale, variables, self.checkpoints, self.study.target_gap
             )
-            row.append(replace(cell, front=store.front(keys[cell.median_run])))
+            front = store.front(keys[cell.median_run])
+            design = best_design(subject.judged, keys, store)
+            F = None if front is None else front["F"]
+            row.append(replace(cell, front=F, title=contender.title, design=design))
         return row
 
     def _scale(self, subject: Subject, index: Index, store: Store) -> Scale:
@@ -191,6 +217,21 @@ def _approximate_references(rows: Sequence[Sequence[Cell]]) -> list[str]:
         f"{cell.problem}: ratios are to the {cell.scale.standing}."
         for cell, *_ in rows
         if cell.scale.standing.startswith("approximate")
+    ]
+
+
+def hypervolume_error(row: Sequence[Cell]) -> float:
+    """The largest among these runs. It is 0 if all their ratios are exact."""
+    return max(run.hypervolume_error or 0.0 for cell in row for run in cell.runs)
+
+
+def _estimates(rows: Sequence[Sequence[Cell]]) -> list[str]:
+    errors = {row[0].problem: error for row in rows if (error := hypervolume_error(row))}
+    if not errors:
+        return []
+    return [
+        f"On {some_of(errors)}, the hypervolume ratio is an estimate. Its error, as three standard "
+        f"errors, is at most {max(errors.values()):.2g} in any run."
     ]
 
 

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
+from rapmoo.errors import InputError
 from rapmoo.files.loader import Loader, Overlay
 from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.benchmarks.classic import CLASSIC_NAMES, ClassicFunction
 from rapmoo.system.resources import Credibility, Uses
 
 
@@ -36,7 +38,8 @@ def get_problem(
     Parameters
     ----------
     source
-        A built-in's name, or a path.
+        A built-in's name, or a path. `"F1"` to `"F23"` give a `ClassicFunction`, which is a plain
+        pymoo problem and takes no keywords.
     objectives, structure, credibility, target, minimize
         As in `DesignProblem`.
     mission_time
@@ -52,7 +55,8 @@ def get_problem(
     uses
         Added to the file's formulas, such as `{"cost": "cost * n^0.9"}`.
     model
-        The name of the model family, where the file names none or another.
+        The name of the model family, where the file names none or another. The path of a
+        Python file that defines a family runs that file.
     rows
         Whether a subsystem's rows are `alternatives` to choose from, or the `parts` of one unit.
     skip_rows, keep_rows
@@ -77,4 +81,9 @@ def get_problem(
         sheet=sheet,
         encoding=encoding,
     )
+    if source in CLASSIC_NAMES:
+        if overlay != Overlay():
+            raise InputError(f"{source} is a test function, and takes no keywords. Remove them.")
+        # As a union, the type would have every caller rule this case out.
+        return cast("DesignProblem", ClassicFunction(str(source)))
     return Loader(source, overlay).problem()

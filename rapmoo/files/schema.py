@@ -11,7 +11,7 @@ from rapmoo.files.components import Listing
 from rapmoo.files.documents import Schema, check_format, validated
 from rapmoo.files.record import Record
 from rapmoo.problems.base import DesignProblem
-from rapmoo.problems.registry import families, family_named
+from rapmoo.problems.registry import families, family_in_file, family_named, is_source_file
 from rapmoo.reliability.structure import Structure
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Subsystem
@@ -73,6 +73,9 @@ def setting_names() -> list[str]:
 
 def top_level(document: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a caller's settings that are top-level keys of a problem file."""
+    if is_source_file(settings.get("model")):  # only a caller may have code run, never a file
+        family = family_in_file(settings["model"], document.get("model"))
+        settings = {**settings, "model": family.model}
     model = settings.get("model", document.get("model"))
     if isinstance(model, str):
         family_named(model)  # one from an installed package brings its own keys

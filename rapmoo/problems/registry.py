@@ -1,7 +1,10 @@
 """The model families that problem files can name."""
 
+import importlib.util
+import sys
 from collections.abc import Collection
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import TypeVar
 
 from rapmoo.errors import InputError, check_name, unknown
@@ -51,9 +54,53 @@ def family_named(name: str) -> type[DesignProblem]:
     if name not in _families:
         offered = entry_points(group=ENTRY_POINTS)
         if name not in offered.names:
-            raise unknown("model", name, [*_families, *sorted(offered.names)])
+            raise InputError(
+                f"{unknown('model', name, [*_families, *sorted(offered.names)])} For a family in "
+                "a Python file of your own, add --model FILE.py, or in a study's entry "
+                'model = "FILE.py". A problem file alone never runs code.'
+            )
         return register(offered[name].load())
     return _families[name]
+
+
+def is_source_file(model: object) -> bool:
+    """Whether a caller has named a Python file, and not a family."""
+    return isinstance(model, str) and model.endswith(".py")
+
+
+def family_in_file(file: str, wanted: object = None) -> type[DesignProblem]:
+    """Run a Python file, and register its family: the one named `wanted`, or its only one."""
+    path = Path(file).resolve()
+    if not path.is_file():
+        raise InputError(f"{file}: there is no such file. Name the one that defines the family.")
+    # Not under the file's bare name, which may be that of another module.
+    spec = importlib.util.spec_from_file_location(f"_family_{path.stem.replace('.', '_')}", path)
+    assert spec is not None
+    assert spec.loader is not None
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # for the modules beside it
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        raise InputError(
+            f"{file}: cannot be run ({type(error).__name__}: {error}). Mend it."
+        ) from None
+    found = {
+        kind.model: kind
+        for kind in vars(module).values()
+        if isinstance(kind, type)
+        and issubclass(kind, DesignProblem)
+        and kind.__module__ == spec.name
+        and "model" in vars(kind)
+    }
+    if not found:
+        raise InputError(f"{file}: defines no family. Subclass ListedRAP, and give it a `model`.")
+    if len(found) > 1 and str(wanted) not in found:
+        raise InputError(
+            f"{file}: defines the families {', '.join(found)}. Set the problem file's model."
+        )
+    return register(found.get(str(wanted), next(iter(found.values()))))
 
 
 def family_recognising(fields: Collection[str]) -> type[DesignProblem]:

@@ -9,8 +9,11 @@ if TYPE_CHECKING:
     from rapmoo.report.curves import plot_over_time, plot_sweep
     from rapmoo.report.fronts import plot_front, plot_pairs, plot_parallel
     from rapmoo.report.ranking import plot_importance
+    from rapmoo.report.study_panels import plot_boxes, plot_convergence
 
 __all__ = [
+    "plot_boxes",
+    "plot_convergence",
     "plot_diagram",
     "plot_front",
     "plot_importance",
@@ -26,5 +29,6 @@ __getattr__ = on_first_use(
         ".curves": "plot_over_time plot_sweep",
         ".fronts": "plot_front plot_pairs plot_parallel",
         ".ranking": "plot_importance",
+        ".study_panels": "plot_boxes plot_convergence",
     },
 )

@@ -15,8 +15,10 @@ from rapmoo.experiments.study import ResumedStudy, Study
 from rapmoo.experiments.summary import Comparison
 from rapmoo.files.writing import Destination, as_rows, write_csv, write_text
 from rapmoo.report.iohprofiler import write_iohprofiler
-from rapmoo.report.latex import latex_table
-from rapmoo.report.study_tables import indicators_table, summary_table, tests_table
+from rapmoo.report.latex import latex_floats, latex_table
+from rapmoo.report.study_designs import design_records, design_table
+from rapmoo.report.study_scores import score_records, score_tables, setup_records, setup_tables
+from rapmoo.report.study_tables import printed_tables
 
 
 def compare(
@@ -80,13 +82,19 @@ def _write_tables(comparison: Comparison, folder: Path) -> None:
     write_csv(folder / "summary.csv", as_rows(comparison.summary))
     write_csv(folder / "tests.csv", as_rows(comparison.tests))
     write_csv(folder / "ranks.csv", as_rows(_ranks(comparison)))
-    write_text(folder / "summary.tex", latex_table(summary_table(comparison.summary)))
-    write_text(folder / "tests.tex", latex_table(tests_table(comparison.tests)))
-    indicators = indicators_table(comparison.summary)
-    if indicators.rows:
-        write_text(folder / "indicators.tex", latex_table(indicators))
-    else:
-        (folder / "indicators.tex").unlink(missing_ok=True)
+    for name, table in printed_tables(comparison).items():
+        if table.rows or name != "indicators":
+            write_text(folder / f"{name}.tex", latex_table(table))
+        else:
+            (folder / f"{name}.tex").unlink(missing_ok=True)
+    designs = (design_table(comparison, number) for number in range(len(comparison.cells)))
+    for name, records, tables in (
+        ("comparison", score_records(comparison), score_tables(comparison)),
+        ("designs", design_records(comparison), [*filter(None, designs)]),
+        ("parameters", setup_records(comparison), setup_tables(comparison)),
+    ):
+        write_csv(folder / f"{name}.csv", as_rows(records))
+        write_text(folder / f"{name}.tex", latex_floats(tables, name))
 
 
 def _write_page(comparison: Comparison, folder: Path) -> None:

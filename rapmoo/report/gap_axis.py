@@ -20,7 +20,7 @@ _STRETCH_HEIGHT = 0.4
 _LEAST_COMPRESSION = 1.5
 # The room above and below the data, and between two ticks, as shares of the axis.
 _PADDING = 0.05
-_TICK_ROOM = 0.075
+_TICK_ROOM = 0.09
 # From the roundest down. Each set of leading digits adds the ticks that still have room.
 _TICK_DIGITS = ((1,), (2, 5), (3, 1.5, 7), (4, 6, 8, 1.2))
 _ENOUGH_TICKS = 3

@@ -7,25 +7,32 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from pymoo.core.problem import Problem
 
 from rapmoo.arrays import FloatArray
 from rapmoo.experiments.cells import Cell
 from rapmoo.experiments.run import has_designs
-from rapmoo.report.canvas import GREY, label, legend
+from rapmoo.report.canvas import GREY, label
 from rapmoo.report.scales import Scale
-from rapmoo.report.study_style import Panel
+from rapmoo.report.study_style import Panel, legend_under
+from rapmoo.solving.choosing import normalised, spread
 
 # More dots than this, in each of many panels, make a file large and slow to open.
 _MOST_VECTOR_DOTS = 500
 # The areas of markers, in square points.
-_SMALLEST_DOT = 2
-_LARGEST_DOT = 12
+_SMALLEST_DOT = 1
+_LARGEST_DOT = 8
 # Dots shrink as they crowd: their area is this over the root of their number.
-_CROWDING = 100
+_CROWDING = 60
 # The reference's dots are larger, so that they show around a point that was found.
 _HALO = 4
 _INK = "#003A5D"
+# With more objectives, an algorithm has one panel of parallel coordinates, and not one a pair.
+_MOST_PAIRED = 3
+# More lines than this hide each other, and more dots add nothing but time.
+_MOST_LINES = 100
+_MOST_DOTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ class _Objective:
 
 
 def front_panels(problem: Problem, reference: FloatArray, cells: Sequence[Cell]) -> list[Panel]:
-    """For each algorithm in turn, the first objective against each other one.
+    """For each algorithm in turn, the first objective against each other one, or all in one panel.
 
     Parameters
     ----------
@@ -55,11 +62,15 @@ def front_panels(problem: Problem, reference: FloatArray, cells: Sequence[Cell])
     up, *others = _objectives(problem)
     reference = reference.reshape(-1, problem.n_obj)
     everything = np.vstack([reference, *(c.front for c in cells if c.front is not None)])
-    return [
-        partial(_panel, cell, reference, everything, across, up)
-        for cell in cells
-        for across in others
-    ]
+    if problem.n_obj > _MOST_PAIRED:
+        draws = [partial(_parallel, cell, reference, everything) for cell in cells]
+    else:
+        draws = [
+            partial(_pair, cell, reference, everything, across, up)
+            for cell in cells
+            for across in others
+        ]
+    return [Panel(draw, subject=cells[0].problem) for draw in draws]
 
 
 def _objectives(problem: Problem) -> list[_Objective]:
@@ -75,7 +86,7 @@ def _objectives(problem: Problem) -> list[_Objective]:
     return objectives
 
 
-def _panel(
+def _pair(
     cell: Cell,
     reference: FloatArray,
     everything: FloatArray,
@@ -85,11 +96,9 @@ def _panel(
 ) -> None:
     """The axes take in `everything`, so that all the algorithms' panels have the same limits."""
     ax.update_datalim(np.column_stack([across.places(everything), up.places(everything)]))
-    layers = [(reference, f"{cell.scale.standing} ({len(reference):,})", GREY, _HALO)]
-    title = f"{cell.algorithm}: no front in its median run"
+    layers = [(reference, f"reference ({len(reference):,})", GREY, _HALO)]
     if cell.front is not None:
         layers.append((cell.front, f"median run ({len(cell.front):,})", _INK, 1))
-        title = cell.algorithm
     handles = []
     for F, _, colour, growth in layers:
         size = float(np.clip(_CROWDING / np.sqrt(len(F)), _SMALLEST_DOT, _LARGEST_DOT))
@@ -98,11 +107,31 @@ def _panel(
             "linewidths": 0,
             "rasterized": len(F) > _MOST_VECTOR_DOTS,
         }
-        ax.scatter(across.places(F), up.places(F), s=growth * size, **style)
+        shown = F[:: 1 + len(F) // _MOST_DOTS]
+        ax.scatter(across.places(shown), up.places(shown), s=growth * size, **style)
         handles.append(ax.scatter([], [], s=growth * _LARGEST_DOT, color=colour, linewidths=0))
     label(ax.xaxis, across.scale)
     label(ax.yaxis, up.scale)
-    ax.set_title(title, fontsize=10, parse_math=False)
-    # The far side of the front from the ideal point is empty, or holds only poor points.
-    corner = f"{'upper' if up.sign > 0 else 'lower'} {'right' if across.sign > 0 else 'left'}"
-    legend(ax, handles, [layer[1] for layer in layers], loc=corner, fontsize="small")
+    ax.set_title(_title(cell), parse_math=False)
+    legend_under(ax, handles, [layer[1] for layer in layers], ncols=2)
+
+
+def _parallel(cell: Cell, reference: FloatArray, everything: FloatArray, ax: Axes) -> None:
+    """A line for each of some points that are spread over the front, on the reference's range."""
+    places = np.arange(1, reference.shape[1] + 1)
+    handles: list[Any] = [ax.axhspan(0, 1, color=GREY, alpha=0.35, linewidth=0)]
+    labels = ["reference's range"]
+    if cell.front is not None:
+        rows = spread(cell.front, min(_MOST_LINES, len(cell.front)))
+        lines = [np.column_stack([places, F]) for F in normalised(cell.front[rows], reference)]
+        handles.append(ax.add_collection(LineCollection(lines, colors=_INK, lw=0.4, alpha=0.5)))
+        labels.append(f"median run ({len(rows)} of {len(cell.front):,})")
+    ends = normalised(np.array([everything.min(axis=0), everything.max(axis=0)]), reference)
+    ax.set(xticks=places, xlim=(0.8, places[-1] + 0.2), ylim=(ends.min() - 0.05, ends.max() + 0.05))
+    ax.set(xlabel="objective", ylabel="scaled value (0 is best)")
+    ax.set_title(_title(cell), parse_math=False)
+    legend_under(ax, handles, labels, ncols=2, handlelength=1.2)
+
+
+def _title(cell: Cell) -> str:
+    return f"{cell.title}, no front in its median run" if cell.front is None else cell.title

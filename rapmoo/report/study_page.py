@@ -1,22 +1,18 @@
 """A study's page, and its figures as files."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from rapmoo.experiments.summary import Comparison
+from rapmoo.report import study_panels
 from rapmoo.report.pages import write_page
-from rapmoo.report.study_figures import (
-    plot_critical_difference,
-    pooled_panel,
-    problem_panels,
-    save_and_embed,
-)
-from rapmoo.report.study_fronts import front_panels
-from rapmoo.report.study_style import key_image, save_panels
-from rapmoo.report.study_tables import indicators_table, summary_table, tests_table
+from rapmoo.report.study_designs import design_table
+from rapmoo.report.study_figures import plot_critical_difference
+from rapmoo.report.study_scores import score_tables, setup_tables, titles
+from rapmoo.report.study_style import Panel, drawn, save_and_embed, save_sheet
+from rapmoo.report.study_tables import printed_tables
 from rapmoo.report.tables import TextTable
 
 # Of a problem's label, in the name of its figure's file.
@@ -24,53 +20,50 @@ _NAME_LENGTH = 40
 _RANKS = "critical-difference.pdf"
 _POOLED = "run-lengths/all-problems.pdf"
 _FRONTS = "fronts"
-# More panels than this side by side are too small to read.
-_MOST_COLUMNS = 3
+_PANELS = "panels"
+# Three rows of two fill a page.
+_MOST_ON_A_SHEET = 6
 
 
 def write_study_page(comparison: Comparison, folder: Path) -> None:
     """Write `report.html` and `figures/` in the folder."""
     study = comparison.study
-    labels = [contender.label for contender in study.algorithms]
+    warnings = comparison.warnings
     figures = folder / "figures"
     figures.mkdir(exist_ok=True)
     # Figures of problems that have left the study must not pass for current ones.
-    for pattern in ("problem-*.pdf", f"{_FRONTS}/problem-*.pdf", _RANKS, _POOLED):
+    for pattern in (*(f"{sub}/problem-*.pdf" for sub in (".", _FRONTS, _PANELS)), _RANKS, _POOLED):
         for old in figures.glob(pattern):
             old.unlink()
 
-    tables = {
-        "summary": summary_table(comparison.summary),
-        "indicators": indicators_table(comparison.summary),
-        "tests": tests_table(comparison.tests),
-    }
+    tables = printed_tables(comparison)
     sections = []
     for number, subject in enumerate(study.problems):
         section = {name: _rows_of(subject.label, table) for name, table in tables.items()}
-        sections.append(section | _figures_of(comparison, number, figures))
+        sections.append(section | _section_of(comparison, number, figures))
 
     ranks = None
     if comparison.ranking is not None:
-        diagram = plot_critical_difference(comparison.ranking, labels)
-        ranks = save_and_embed(diagram, figures / _RANKS, comparison.warnings)
+        diagram = plot_critical_difference(comparison.ranking, titles(comparison))
+        ranks = save_and_embed(diagram, figures / _RANKS, warnings)
 
     pooled = None
-    if len(study.problems) > 1:
-        panel = pooled_panel(comparison.run_lengths)
-        (pooled,) = save_panels([panel], 1, labels, figures / _POOLED, comparison.warnings)
+    if len(study.problems) > 1 and (panel := study_panels.pooled(comparison)).has_data:
+        pooled = save_and_embed(drawn(panel), figures / _POOLED, warnings)
 
     write_page(
         folder / "report.html",
         "study.html",
         title=study.title,
         study=study,
-        warnings=comparison.warnings,
+        warnings=warnings,
         notes=comparison.notes,
         failures=comparison.failures,
+        scores=score_tables(comparison),
+        setups=setup_tables(comparison),
         ranking=comparison.ranking,
         ranks=ranks,
         pooled=pooled,
-        keys=[key_image(index) for index in range(len(labels))],
         sections=sections,
         versions=comparison.versions,
     )
@@ -81,34 +74,34 @@ def _rows_of(problem: str, table: TextTable) -> TextTable:
     return TextTable(table.header[1:], [row[1:] for row in table.rows if row[0] == problem])
 
 
-def _figures_of(comparison: Comparison, number: int, figures: Path) -> dict[str, Any]:
-    """Write one problem's figures, and return what its section shows of them."""
-    subject = comparison.study.problems[number]
-    cells = comparison.cells[number]
-    name = re.sub(r"[^A-Za-z0-9-]+", "_", subject.label)[:_NAME_LENGTH]
-    file = f"problem-{number + 1}-{name}.pdf"
-    panels = problem_panels(
-        cells, comparison.run_lengths[number], comparison.checkpoints, comparison.study.target_gap
-    )
-    labels = [cell.algorithm for cell in cells]
-    images = save_panels(panels, 2, labels, figures / file, comparison.warnings)
+def _section_of(comparison: Comparison, number: int, figures: Path) -> dict[str, Any]:
+    """Write one problem's figures, and return what its section shows beside its rows."""
+    label = comparison.study.problems[number].label
+    scale = comparison.cells[number][0].scale
+    stem = f"problem-{number + 1}-{re.sub(r'[^A-Za-z0-9-]+', '_', label)[:_NAME_LENGTH]}"
 
-    fronts = []
-    columns = _front_columns(subject.judged.n_obj)
-    reference = np.array(comparison.references[number].points)
-    if subject.judged.n_obj > 1 and len(reference):
-        panels = front_panels(subject.judged, reference, cells)
-        path = figures / _FRONTS / file
-        fronts = save_panels(panels, min(columns, len(panels)), [], path, comparison.warnings)
+    def saved(panels: Mapping[str, Panel], folder: Path) -> dict[str, bytes]:
+        """Each panel that has data goes in a file of its own, and a few together in another."""
+        shown = {name: panel for name, panel in panels.items() if panel.has_data}
+        for sheet, start in enumerate(range(0, len(shown), _MOST_ON_A_SHEET), start=1):
+            path = folder / f"{stem}{f'-{sheet}' * (sheet > 1)}.pdf"
+            save_sheet([*shown.values()][start:][:_MOST_ON_A_SHEET], path, comparison.warnings)
+        return {
+            name: save_and_embed(
+                drawn(panel), figures / _PANELS / f"{stem}-{name}.pdf", comparison.warnings
+            )
+            for name, panel in shown.items()
+        }
+
+    curves = study_panels.curves(comparison, number)
+    # Gaps tell close optima apart, but crowd together where hypervolumes are low.
+    boxes = study_panels.boxes(comparison, number)["value" if scale.maximised else "gap"]
+    panels = {name: curves.pop(name) for name in ("gap", "value")} | {"boxes": boxes} | curves
     return {
-        "label": subject.label,
-        "scale": cells[0].scale,
-        "panels": images,
-        "fronts": fronts,
-        "front_columns": columns,
+        "label": label,
+        "scale": scale,
+        "designs": design_table(comparison, number),
+        "panels": saved(panels, figures),
+        "left_out": [name for name, panel in panels.items() if not panel.has_data],
+        "fronts": saved(study_panels.fronts(comparison, number), figures / _FRONTS),
     }
-
-
-def _front_columns(objectives: int) -> int:
-    """A row for each algorithm, but two algorithms to a row if each has one panel."""
-    return min(max(objectives - 1, 2), _MOST_COLUMNS)

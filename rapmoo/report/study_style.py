@@ -1,29 +1,62 @@
 """How a study's figures tell algorithms apart, and how their panels go on paper and on the page."""
 
+import textwrap
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D, Bbox
+from matplotlib.transforms import offset_copy
 
 from rapmoo.report.canvas import COLOURS, as_svg, figure_of, legend, new_axes, save_figure, tidy
-
-#: Draws one panel on the axes that it is given.
-Panel = Callable[[Axes], None]
 
 # Their numbers have no common factor, so 35 algorithms each have another pair, whatever the colour.
 _MARKERS = ("o", "s", "^", "D", "v", ">", "P")
 _DASHES = ("-", (0, (4, 1.6)), (0, (1, 1.2)), (0, (5, 1.3, 1, 1.3)), (0, (2.2, 2.2)))
 # Between the markers of a line, as a share of the diagonal of its axes.
 _MARKER_SPACING = 0.2
-# In inches. Its text can still be read at the width of a phone.
-_PANEL_WIDTH = 4.4
-_PANEL_HEIGHT = 3.2
-_EDGE = 0.08
-_LEGEND_ROW_HEIGHT = 0.25
-_LEGEND_ENTRIES_PER_PANEL = 2
+#: In inches: a column of a two-column journal.
+COLUMN_WIDTH = 3.3
+_PANEL_HEIGHT = 2.2
+_LEGEND_ROW_HEIGHT = 0.17
+#: In points, as in a journal's captions.
+FONT_SIZE = 8
+# The letters that fit across a column: in a title, and in a legend, whose samples take some.
+_TITLE_LETTERS = 44
+_LEGEND_LETTERS = 56
+_SAMPLE_LETTERS = 8
+# The ticks and the label of the horizontal axis take so many lines of text.
+_AXIS_LINES = 4
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Call it to draw on some axes.
+
+    Attributes
+    ----------
+    draw
+        Draws the data and sets a title, before which goes the `subject`.
+    has_data
+        False if it would be empty, or flat at 0.
+    labels
+        The algorithms, if it has a line for each.
+    """
+
+    draw: Callable[[Axes], None]
+    has_data: bool = True
+    subject: str = ""
+    labels: Sequence[str] = ()
+
+    def __call__(self, ax: Axes) -> None:
+        self.draw(ax)
+        title = ": ".join(filter(None, (self.subject, ax.get_title())))
+        size = ax.xaxis.label.get_fontsize()
+        ax.set_title(textwrap.fill(title, _TITLE_LETTERS), fontsize=size, parse_math=False)
+        tidy(ax)
+        ax.minorticks_off()  # hundreds of minor ticks are slow to lay out
 
 
 def line_style(index: int, count: int) -> dict[str, Any]:
@@ -32,9 +65,9 @@ def line_style(index: int, count: int) -> dict[str, Any]:
     return {
         "color": colour,
         "linestyle": _DASHES[index % len(_DASHES)],
-        "linewidth": 1.4,
+        "linewidth": 1.2,
         "marker": _MARKERS[index % len(_MARKERS)],
-        "markersize": 5.5,
+        "markersize": 4.5,
         "markerfacecolor": "white" if index % 2 else colour,
         "markevery": (_MARKER_SPACING * index / count, _MARKER_SPACING),
     }
@@ -45,68 +78,68 @@ def point_style(index: int) -> dict[str, Any]:
     return line_style(index, 1) | {"linestyle": "none", "markevery": None}
 
 
-def save_panels(
-    panels: Sequence[Panel], columns: int, labels: Sequence[str], path: Path, warnings: list[str]
-) -> list[bytes]:
-    """Write the panels as one figure, under a legend of the algorithms with these labels.
+def drawn(panel: Panel, ax: Axes | None = None) -> Axes:
+    """The panel with its legend: on these axes, or on a figure of a column's width."""
+    columns = _legend_columns(panel.labels, 1)
+    if ax is None:
+        (ax,) = _new_panels(1, -(-len(panel.labels) // columns))
+    panel(ax)
+    if panel.labels:
+        legend_under(ax, _samples(panel.labels), panel.labels, ncols=columns, handlelength=3)
+    return ax
 
-    Returns each panel as an SVG of its own, so that a narrow page can put one under another.
-    It may add to `warnings`.
-    """
-    rows = -(-len(panels) // columns)
-    entries = max(min(len(labels), _LEGEND_ENTRIES_PER_PANEL * columns), 1)
-    height = rows * _PANEL_HEIGHT + _LEGEND_ROW_HEIGHT * -(-len(labels) // entries)
-    axes = new_axes(rows, columns, columns * _PANEL_WIDTH, height).ravel()
-    for ax, panel in zip(axes, panels, strict=False):
-        panel(ax)
-        tidy(ax)
-        ax.minorticks_off()  # hundreds of minor ticks are slow to lay out
-    for ax in axes[len(panels) :]:
-        ax.remove()
-    if labels:
-        lines = [_sample(index) for index in range(len(labels))]
-        where = "outside upper center"
-        legend(figure_of(axes), lines, labels, loc=where, ncols=entries, handlelength=4)
+
+def legend_under(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **options: Any) -> None:
+    """A legend under the horizontal axis, where it covers no data."""
+    size = float(ax.xaxis.label.get_fontsize())
+    below = offset_copy(ax.transAxes, figure_of(ax), y=-_AXIS_LINES * size, units="points")
+    place = {"loc": "upper center", "bbox_to_anchor": (0.45, 0), "bbox_transform": below}
+    spacing = {"borderaxespad": 0, "borderpad": 0, "columnspacing": 1, "labelspacing": 0.3}
+    wrapped = [textwrap.fill(label, _TITLE_LETTERS) for label in labels]
+    legend(ax, handles, wrapped, fontsize=size - 1, **place, **spacing, **options)
+
+
+def save_and_embed(ax: Axes, path: Path, warnings: list[str]) -> bytes:
+    """Write the figure to a file, and return it as SVG for the page. It may add to `warnings`."""
     path.parent.mkdir(exist_ok=True)
-    warnings += save_figure(axes, path)
-    return _one_by_one(list(axes[: len(panels)]))
-
-
-def _one_by_one(axes: Sequence[Axes]) -> list[bytes]:
-    """Each axes of a figure that has been laid out, as an SVG of the same width as the others."""
-    figure = axes[0].get_figure(root=True)
-    assert figure is not None
-    figure.set_layout_engine("none")
-    figure.legends.clear()
-    to_inches = figure.dpi_scale_trans.inverted()
-    frames = [ax.bbox.transformed(to_inches) for ax in axes]
-    wholes = [(ax.get_tightbbox() or ax.bbox).transformed(to_inches).padded(_EDGE) for ax in axes]
-    left = max(frame.x0 - whole.x0 for frame, whole in zip(frames, wholes, strict=True))
-    width = left + max(whole.x1 - frame.x0 for frame, whole in zip(frames, wholes, strict=True))
-    for ax in axes:
-        figure.delaxes(ax)
-    images = []
-    for ax, frame, whole in zip(axes, frames, wholes, strict=True):
-        figure.set_size_inches(width, whole.height)
-        figure.add_axes(ax)
-        place = Bbox.from_bounds(left, frame.y0 - whole.y0, frame.width, frame.height)
-        ax.set_position(place.transformed(Affine2D().scale(1 / width, 1 / whole.height)))
-        images.append(as_svg(ax))
-        figure.delaxes(ax)
-    return images
-
-
-def key_image(index: int) -> bytes:
-    """A sample of an algorithm's line as SVG, for the page's legend."""
-    ax = new_axes(1, 1, 0.6, 0.16)[0, 0]
-    figure_of(ax).set_layout_engine("none")
-    ax.add_line(_sample(index))
-    ax.set(position=(0, 0, 1, 1), xlim=(0, 2), ylim=(-1, 1))
-    ax.set_axis_off()
+    warnings += save_figure(ax, path)
+    figure_of(ax).set_layout_engine("none")  # the first drawing has laid it out
     return as_svg(ax)
 
 
-def _sample(index: int) -> Line2D:
-    style = line_style(index, 1)
-    style["markevery"] = [1]
-    return Line2D([0, 1, 2], [0, 0, 0], **style)
+def save_sheet(panels: Sequence[Panel], path: Path, warnings: list[str]) -> None:
+    """Write the panels two abreast, under one legend. It may add to `warnings`."""
+    labels = max((panel.labels for panel in panels), key=len)
+    columns = _legend_columns(labels, min(len(panels), 2))
+    axes = _new_panels(len(panels), -(-len(labels) // columns))
+    for ax, panel in zip(axes, panels, strict=True):
+        panel(ax)
+    if labels:
+        style = {"loc": "outside upper center", "fontsize": FONT_SIZE - 1, "handlelength": 3}
+        legend(figure_of(axes[0]), _samples(labels), labels, ncols=columns, **style)
+    path.parent.mkdir(exist_ok=True)
+    warnings += save_figure(axes[0], path)
+
+
+def _new_panels(count: int, legend_rows: int) -> list[Axes]:
+    columns = min(count, 2)
+    rows = -(-count // columns)
+    height = rows * _PANEL_HEIGHT + legend_rows * _LEGEND_ROW_HEIGHT
+    axes = list(new_axes(rows, columns, columns * COLUMN_WIDTH, height).ravel())
+    for ax in axes[count:]:
+        ax.remove()
+    for ax in axes[:count]:
+        ax.tick_params(labelsize=FONT_SIZE - 1)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.label.set_fontsize(FONT_SIZE)
+            axis.offsetText.set_fontsize(FONT_SIZE - 1)
+    return axes[:count]
+
+
+def _legend_columns(labels: Sequence[str], panels_across: int) -> int:
+    longest = max(map(len, labels), default=0)
+    return max(panels_across * _LEGEND_LETTERS // (longest + _SAMPLE_LETTERS), 1)
+
+
+def _samples(labels: Sequence[str]) -> list[Line2D]:
+    return [Line2D([], [], **line_style(i, 1) | {"markevery": None}) for i in range(len(labels))]

@@ -105,7 +105,8 @@ def test_the_command_shows_fronts_beside_a_single_objective(tmp_path, capsys):
     assert main(["compare", str(path), "--out", str(tmp_path), "--workers", "1"]) == 0
     assert "IGD+" in capsys.readouterr().out
     figures = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("figures/*/*")}
-    assert figures == {
+    assert "figures/panels/problem-2-taboada-front-1.pdf" in figures
+    assert {name for name in figures if "/panels/" not in name} == {
         "figures/fronts/problem-2-taboada.pdf",
         "figures/run-lengths/all-problems.pdf",
     }

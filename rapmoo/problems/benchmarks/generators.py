@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from rapmoo.errors import check_count
+from rapmoo.problems.benchmarks.lasting import LastingDraws
 from rapmoo.problems.rap.problem import RAP
 from rapmoo.problems.rrap.problem import RRAP
 from rapmoo.reliability.lives import Fixed
@@ -82,8 +83,14 @@ def random_rrap(system: int | Structure, *, seed: int) -> RRAP:
     seed
         Fixes the data.
     """
+    return drawn_rrap(system, np.random.default_rng(seed), f", seed {seed}")
+
+
+def drawn_rrap(
+    system: int | Structure, random: np.random.Generator | LastingDraws, origin: str = ""
+) -> RRAP:
+    """`random_rrap` from these draws. `origin` ends its title."""
     structure = _structure(system)
-    random = np.random.default_rng(seed)
     size = len(structure.names)
     alpha = np.round(random.uniform(0.5, 4.0, size), 3) * 1e-5
     weight = random.integers(5, 11, size)
@@ -101,7 +108,7 @@ def random_rrap(system: int | Structure, *, seed: int) -> RRAP:
         mission_time=_MISSION_TIME,
         structure=structure,
         limits={name: round(float(most), 1) for name, most in limits.items()},
-        title=f"Random RRAP of {size} subsystems, seed {seed}",
+        title=f"Random RRAP of {size} subsystems{origin}",
     )
 
 
@@ -128,8 +135,20 @@ def random_rap(
     settings
         Of every subsystem. By default, types mix in up to six units.
     """
-    structure = _structure(system)
     random = np.random.default_rng(seed)
+    return drawn_rap(system, random, types, resources, settings, f", seed {seed}")
+
+
+def drawn_rap(
+    system: int | Structure,
+    random: np.random.Generator | LastingDraws,
+    types: int = 5,
+    resources: int = 3,
+    settings: Settings | None = None,
+    origin: str = "",
+) -> RAP:
+    """`random_rap` from these draws. `origin` ends its title."""
+    structure = _structure(system)
     shape = (len(structure.names), check_count("types", types))
     further = [f"resource{k}" for k in range(4, check_count("resources", resources) + 1)]
     names = ["cost", "weight", "volume", *further][:resources]
@@ -151,5 +170,5 @@ def random_rap(
         subsystems,
         structure=structure,
         limits=dict(zip(names, limits.tolist(), strict=True)),
-        title=f"Random RAP of {shape[0]} subsystems, seed {seed}",
+        title=f"Random RAP of {shape[0]} subsystems{origin}",
     )
