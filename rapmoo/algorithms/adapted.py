@@ -23,28 +23,21 @@ _CORNER = 1.1
 
 
 class ConstrainedMOEAD(MOEAD):
-    """pymoo's MOEA/D, in which the lesser violation wins before the decomposed value is asked.
-
-    Objectives are scaled by their ranges in the population, or a cost would drown a reliability.
-    """
+    """pymoo's MOEA/D, in which the lesser violation wins before the decomposed value is asked."""
 
     takes_constraints = True
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
         super()._setup(Problem(n_obj=problem.n_obj), **kwargs)  # pymoo's refuses constraints
 
-    def _next(self) -> Any:
-        ranges = np.ptp(self.pop.get("F"), axis=0)
-        self._ranges = np.where(ranges > 0, ranges, 1.0)
-        return super()._next()
-
     def _replace(self, k: int, off: Individual) -> None:
         near = self.neighbors[k]
         F, violation = self.pop[near].get("F", "CV")
         rivals = np.vstack([F, np.broadcast_to(off.F, F.shape)])
         weights = np.tile(self.ref_dirs[near], (2, 1))
-        scaled = (rivals - self.ideal) / self._ranges
-        held, offered = self.decomposition.do(scaled, weights, "one_to_one").reshape(2, -1)
+        held, offered = self.decomposition.do(rivals, weights, "one_to_one", self.ideal).reshape(
+            2, -1
+        )
         excess = off.CV[0] - violation[:, 0]
         self.pop[near[(excess < 0) | ((excess == 0) & (offered < held))]] = off
 

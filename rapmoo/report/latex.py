@@ -21,15 +21,16 @@ _SPECIAL = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
-_FIGURES = re.compile(r"(?=.*\d)[-+=\d.,e()\[\] /%]+|\+/=/-|- [-+=]")
+_FIGURES = re.compile(r"(?=.*\d)(n/a|[-+=\d.,e()\[\] /%])+|\+/=/-")
 _POWER = re.compile(r"e([-+])0?(\d+)")
 # Widths are in small digits. The class `article` has room for so many in a column, and on a page.
 _COLUMN_WIDTH = 53
 _PAGE_WIDTH = 109
 _GAP = 1.65
 _LETTER_WIDTHS = {
-    **dict.fromkeys(".,:; ", 0.65),
-    **dict.fromkeys("()[]", 0.8),
+    **dict.fromkeys(".,:; il", 0.62),
+    **dict.fromkeys("()[]frst", 0.78),
+    **dict.fromkeys("cez", 0.9),
     **dict.fromkeys("+=%mw" + string.ascii_uppercase, 1.55),
 }
 _BOLD_WIDTH = 1.15

@@ -132,12 +132,13 @@ def _boxes(ax: Axes, cells: Sequence[Cell], final: FloatArray, heights: _Heights
 
 def successes(cells: Sequence[Cell], checkpoints: FloatArray, target: float, ax: Axes) -> None:
     """The share of each algorithm's runs that have reached the `target` gap."""
-    counts = np.geomspace(checkpoints[0], checkpoints[-1], _SUCCESS_STEPS)
+    earliest = min(checkpoints[-1], *(cell.column("to_target").min() for cell in cells))
+    counts = np.geomspace(earliest / 2, checkpoints[-1], _SUCCESS_STEPS)
     for index, cell in enumerate(cells):
         lengths = np.sort(cell.column("to_target"))
         shares = np.searchsorted(lengths, counts, side="right") / len(lengths)
         ax.plot(counts, shares, **line_style(index, len(cells)))
-    _evaluations_axis(ax, checkpoints[0], checkpoints[-1])
+    _evaluations_axis(ax, counts[0], counts[-1])
     ax.set(ylim=(-0.03, 1.03), ylabel="share of runs", title=f"runs within a gap of {target:g}")
 
 

@@ -17,7 +17,7 @@ from rapmoo.report.number_formats import Format, common_format, complement_forma
 from rapmoo.system.measures import MEASURES, in_words
 
 #: Stands where there is no figure.
-NOTHING = "-"
+NOTHING = "n/a"
 _DEVIATION_DIGITS = 2
 _TIME_DIGITS = 2
 _Rows = Sequence[Sequence[Score]]
@@ -85,7 +85,7 @@ def _text(score: Score, write: Format, spread: Format) -> str:
     words = [NOTHING]
     if math.isfinite(score.mean):
         words = [write(score.mean), f"({spread(score.deviation)})"]
-        words += [f"[{score.failures}]"] * (score.failures > 0)
+    words += [f"[{score.failures}]"] * (score.failures > 0)
     text = " ".join([*words, score.mark]).rstrip()
     return Bold(text) if score.is_best else text
 
@@ -96,7 +96,7 @@ def _caption(comparison: Comparison, rows: _Rows, words: str) -> str:
     scored = "its final population" if study.is_final else "all that it evaluated"
     cells = [score.cell for score in chain(*rows)]
     sentences = [
-        f"Mean (standard deviation) of the {words}.",
+        f"Mean (standard deviation) of {words}.",
         f"{runs_in_words(comparison)}, each scored on {scored}. The best is in bold.",
     ]
     if len(study.algorithms) > 1:
@@ -186,15 +186,17 @@ def setup_tables(comparison: Comparison) -> list[PaperTable]:
 
 
 def _times(comparison: Comparison) -> PaperTable:
-    seconds = [[_processor_seconds([cell]) for cell in row] for row in comparison.cells]
+    caption = f"Mean processor time of a run in seconds, over {runs_in_words(comparison)}."
+    clock = "processor_seconds"
+    if any(np.isnan(cell.column(clock)).any() for cell in chain(*comparison.cells)):
+        caption = caption.replace("processor", "elapsed") + " Some runs have no processor time."
+        clock = "seconds"
+    seconds = [[cell.column(clock).mean() for cell in row] for row in comparison.cells]
     write = common_format(chain(*seconds), _TIME_DIGITS)
     rows = [
-        [row[0].problem, *(NOTHING if math.isnan(mean) else write(mean) for mean in means)]
+        [row[0].problem, *map(write, means)]
         for row, means in zip(comparison.cells, seconds, strict=True)
     ]
-    caption = f"Mean processor time of a run in seconds, over {runs_in_words(comparison)}."
-    if any(np.isnan(cell.column("processor_seconds")).any() for cell in chain(*comparison.cells)):
-        caption += " Runs that ended in an error, or were stored without it, are left out."
     return PaperTable(caption, ["Problem", *titles(comparison)], rows)
 
 

@@ -142,4 +142,4 @@ def _legend_columns(labels: Sequence[str], panels_across: int) -> int:
 
 
 def _samples(labels: Sequence[str]) -> list[Line2D]:
-    return [Line2D([], [], **line_style(i, 1) | {"markevery": None}) for i in range(len(labels))]
+    return [Line2D([], [], **line_style(index, 1)) for index in range(len(labels))]
