@@ -1,13 +1,19 @@
-"""How often, and how soon, Memetic reaches the proven optimum of large catalogue problems."""
+"""How often, and how soon, Memetic reaches the proven optimum of large problems."""
 
 import numpy as np
 
 from rapmoo import get_problem, solve
 from rapmoo.algorithms import Memetic
-from rapmoo.problems import bridges, grid, random_rap
+from rapmoo.problems import bridges, grid, random_rap, random_rrap
 
 BUDGET = ("n_eval", 50_000)
 GAP = 1e-6
+NETWORKS = {
+    "two bridges": (bridges(2), (1, 2, 2007)),
+    "three bridges": (bridges(3), (1, 2, 3)),
+    "four bridges": (bridges(4), (2008,)),
+    "a 3 x 3 grid": (grid(3, 3), (1, 2, 2009)),
+}
 TARGETS = {"lev4": (0.9, 0.96, 0.99), "lev5": (0.975, 0.98, 0.99)}
 
 
@@ -16,9 +22,10 @@ def cases():
     for seed, resources in [(3, 2), (1007, 2), (2003, 2), (2004, 3), (2005, 3), (2006, 3)]:
         problem = random_rap(20, seed=seed, resources=resources)
         yield f"RAP of 20, seed {seed}, {resources} resources", problem, 5
-    networks = {"two bridges": bridges(2), "four bridges": bridges(4), "a 3 x 3 grid": grid(3, 3)}
-    for seed, (label, structure) in enumerate(networks.items(), start=2007):
-        yield f"RAP of {label}, seed {seed}", random_rap(structure, seed=seed), 5
+    for label, (structure, seeds) in NETWORKS.items():
+        for seed in seeds:
+            yield f"RAP of {label}, seed {seed}", random_rap(structure, seed=seed), 5
+        yield f"RRAP of {label}, seed 1", random_rrap(structure, seed=1), 5
     for name, targets in TARGETS.items():
         for target in targets:
             for mixing in (False, True):
@@ -49,4 +56,4 @@ if __name__ == "__main__":
         reached = [count for count in counts if count is not None]
         median = f"{np.median(reached):.0f}" if reached else "none"
         ratio = np.median(values) / best.value
-        print(f"{label} | {len(reached)} of {runs} | {median} | {ratio:.2f}", flush=True)
+        print(f"{label} | {len(reached)} of {runs} | {median} | {ratio:.3f}", flush=True)

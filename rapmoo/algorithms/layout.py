@@ -73,6 +73,10 @@ class Layout:
         The columns of F.
     lead
         The column of F that local searches improve.
+    loss_figure
+        The column of `sums` that follows the probability of failure, if one does.
+    allowed_loss
+        The probability of failure that a target allows, if there is one.
     """
 
     def __init__(self, problem: DesignProblem, box: Box) -> None:
@@ -92,6 +96,10 @@ class Layout:
         self._target = target_column(problem)
         self.n_obj = problem.n_obj
         self.lead = 0 if log_loss is None else log_loss
+        self.loss_figure = log_loss
+        self.allowed_loss = None if self._target is None else self._target[1]
+        if log_loss is None and self._target is not None and self.allowed_loss is not None:
+            self.loss_figure = self.n_obj + self._target[0]
 
     def has_role(self, *roles: str) -> BoolArray:
         """Which variables have one of these roles."""
@@ -117,7 +125,7 @@ class Layout:
         leading = objectives(batch)[:, self.lead]
         if not self._leads_with_log_loss:
             return leading
-        return _hazard(10.0 ** np.minimum(leading, 0.0))
+        return hazard(10.0 ** np.minimum(leading, 0.0))
 
     def sums(self, batch: Batch) -> FloatArray:
         """[design, figure]: the objectives and then the constraints, all on such scales."""
@@ -128,9 +136,16 @@ class Layout:
             column, allowed = self._target
             ratio = np.exp(np.minimum(G[:, column], _FURTHEST_MISS))
             if allowed is not None:
-                ratio = _hazard(allowed * ratio) / _hazard(np.array(allowed))
+                ratio = hazard(allowed * ratio) / hazard(np.array(allowed))
             G[:, column] = ratio - 1
         return np.hstack([F, G])
+
+    def losses(self, sums: FloatArray) -> FloatArray:
+        """The probability of failure that goes with each row of `sums`."""
+        hazards = np.maximum(sums[..., self.loss_figure], -1.0)
+        if not self._leads_with_log_loss:
+            hazards = (hazards + 1) * hazard(np.array(self.allowed_loss))
+        return -np.expm1(-hazards)
 
     def objectives_of(self, sums: FloatArray) -> FloatArray:
         """The F that goes with some rows of `sums`."""
@@ -140,7 +155,7 @@ class Layout:
         return F
 
 
-def _hazard(unreliability: FloatArray) -> FloatArray:
+def hazard(unreliability: FloatArray) -> FloatArray:
     """-ln R, which is a sum over a series."""
     return -np.log1p(-np.minimum(unreliability, _GREATEST_REAL))
 

@@ -25,7 +25,8 @@ class Memetic(ArrayAlgorithm):
     follows whatever constraint or objective a subclass adds. It moves units by marginal gain,
     tunes unit reliabilities until the slack is spent, and restarts from other count vectors. With
     several objectives it does so along an archive of all non-dominated designs. It also surveys
-    what each subsystem's options add to `F` and `G`, and tries the best combinations of them.
+    what each subsystem's options add to `F` and `G`, and tries the best combinations of them. On a
+    network it learns how the subsystems of a block act together, and chooses them all at once.
 
     A generation is one such local search, and may take several rounds of ask and tell.
 
@@ -33,7 +34,7 @@ class Memetic(ArrayAlgorithm):
     ----------
     pop_size
         The number of random designs that it starts from, and of designs in `pop`. With several
-        objectives, a generation breeds from twice as many.
+        objectives, a generation breeds from twice as many, and from more once the front is large.
     **kwargs
         `sampling` and `repair` as in `ArrayAlgorithm`, and those of pymoo's `Algorithm`.
     """

@@ -20,10 +20,26 @@ _ROUNDING = 1e-12  # an excess this small still fits
 # In the median design, as a share of its objective. Effects that add up leave only rounding, those
 # against a demand curve a little, and those of parallel subsystems, which multiply, far more.
 _MOST_ERROR = 0.5
+_SERIES_ERROR = 1e-6  # as a share of the loss; with more, the subsystems are not in series
 
 
 @dataclass(frozen=True)
-class Unforeseen(Polished):
+class Network:
+    """A survey of subsystems that are not in series, and how strongly some act with each other."""
+
+    survey: Survey
+    links: dict[int, FloatArray]
+
+
+@dataclass(frozen=True)
+class Forecast(Polished):
+    """Designs that were expected to be best, and what is known of a network, if it is one."""
+
+    network: Network | None
+
+
+@dataclass(frozen=True)
+class Unforeseen(Forecast):
     """The designs of a survey whose effects have proved not to add up."""
 
 
@@ -34,7 +50,7 @@ def surveyed_best(
     seen: Container[bytes],
     ranks: int,
     tries: int,
-) -> Steps[Polished | None]:
+) -> Steps[Forecast | None]:
     """The designs that a survey expects to be best, evaluated, or None if none is new.
 
     Parameters
@@ -67,10 +83,17 @@ def surveyed_best(
     if not new:
         return None
     batch = yield Request(X[new])
-    found = layout.sums(batch)[:, 0]
-    errors = np.abs(found - survey.expected(plans[new])[:, 0])
-    kind = Unforeseen if np.median(errors) > _MOST_ERROR * np.median(np.abs(found)) else Polished
-    return kind(batch, batch.F[:, 0], batch.violation)
+    found = layout.sums(batch)
+    expected = survey.expected(plans[new])
+    error = np.median(np.abs(found - expected)[:, 0])
+    kind = Unforeseen if error > _MOST_ERROR * np.median(np.abs(found[:, 0])) else Forecast
+    is_network = (
+        layout.loss_figure is not None
+        and layout.subsystems > 1
+        and not layout.has_sizes
+        and not np.allclose(layout.losses(found), layout.losses(expected), _SERIES_ERROR, atol=0.0)
+    )
+    return kind(batch, batch.F[:, 0], batch.violation, Network(survey, {}) if is_network else None)
 
 
 def _regrets(survey: Survey) -> FloatArray:

@@ -3,7 +3,7 @@
 A *walk* goes from one count vector to the best that an exchange finds, for as long as that is
 better. When it ends, the next starts from the best vector not yet expanded, or from a restart.
 Where there are no reals, a walk may also start from the best design that a survey foresees,
-until a survey's forecasts fail.
+until a survey's forecasts fail. On a network, most turns then go to blocks of the best design.
 """
 
 from dataclasses import dataclass
@@ -12,9 +12,10 @@ import numpy as np
 
 from rapmoo.algorithms.batch import Batch
 from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.memetic.blocks import best_in_block
 from rapmoo.algorithms.memetic.episode import Episode, Request, Steps, draw_seed
 from rapmoo.algorithms.memetic.exchange import exchange
-from rapmoo.algorithms.memetic.knapsack import Unforeseen, surveyed_best
+from rapmoo.algorithms.memetic.knapsack import Forecast, Network, Unforeseen, surveyed_best
 from rapmoo.algorithms.memetic.polish import Polished, polish
 from rapmoo.algorithms.variation import crossed, kicked, sample
 from rapmoo.arrays import FloatArray
@@ -41,6 +42,15 @@ _SAME_OPTIMUM = 1e-7  # a design that gains a smaller share than this needs no n
 # between two surveys double, so that those which find nothing take little of the budget.
 _RANKS_PER_SURVEY = 3
 _MOST_RANKS = 12
+
+# A block's cost doubles with each subsystem, so it grows only while blocks find nothing better.
+_LEAST_BLOCK = 8
+_MOST_BLOCK = 12
+_IDLE_BLOCKS_PER_SIZE = 2
+# The share of the turns that go to blocks, and the share once so many in a row have been idle.
+_BLOCK_SHARE = 0.9
+_LATE_BLOCK_SHARE = 0.1
+_MOST_IDLE_BLOCKS = 30
 
 _RESTART_SHARE = 0.5  # of the walks
 _ELITE = 30  # the designs that restarts are bred from
@@ -84,6 +94,9 @@ class SingleObjective:
         self._turn = 0
         self._finishing = False
         self._surveys = 0
+        self._network: Network | None = None
+        self._idle_blocks = 0
+        self._before_block = (np.inf, np.inf)  # the best rank when the last block began
         self._may_survey = len(layout.reals) == 0
         self._tries = _TRIES
         if len(layout.reals):
@@ -110,6 +123,9 @@ class SingleObjective:
             return Episode(_polished, seed, layout, _rows(rough), _FINISHING_STEPS)
 
         self._turn += 1
+        size = self._block_due(random, ranked[0])
+        if size:
+            return Episode(best_in_block, seed, layout, self._network, ranked[0].design, size)
         if self._is_due_to_survey():
             self._surveys += 1
             self._walker = None
@@ -128,6 +144,8 @@ class SingleObjective:
         """Remember an episode's designs, and walk on from the best if it beats the last step."""
         previous = self._walker
         self._walker = None
+        if isinstance(found, Forecast):
+            self._network = found.network
         if isinstance(found, Unforeseen):
             self._may_survey = False
         if found is not None:
@@ -147,8 +165,22 @@ class SingleObjective:
     def _ranked(self) -> list[_Known]:
         return sorted(self._known.values(), key=lambda known: known.rank)
 
+    def _block_due(self, random: np.random.Generator, best: _Known) -> int:
+        """The size of the block that this turn goes to, or 0."""
+        if self._network is None or best.rank[0] > 0:
+            return 0
+        if best.rank < self._before_block:
+            self._idle_blocks = 0
+        idle = self._idle_blocks
+        if random.random() >= (_BLOCK_SHARE if idle < _MOST_IDLE_BLOCKS else _LATE_BLOCK_SHARE):
+            return 0
+        self._before_block = best.rank
+        self._idle_blocks += 1
+        return min(_LEAST_BLOCK + idle // _IDLE_BLOCKS_PER_SIZE, _MOST_BLOCK)
+
     def _is_due_to_survey(self) -> bool:
-        if not self._may_survey:
+        has_blocks = self._network is not None and self._before_block[0] == 0
+        if has_blocks or not self._may_survey:
             return False
         return self._surveys == 0 or (self._walker is None and self._turn >= 2**self._surveys)
 

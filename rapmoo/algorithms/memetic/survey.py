@@ -86,14 +86,27 @@ def explore(
     X, owners = _nearby(layout, random, survey.designs(layout, plan[None])[0])
     explored = survey.explored.copy()
     explored[plan[wanted]] = True
+    rows = wanted[owners]
+    return (yield from _extended(layout, replace(survey, explored=explored), X[rows], owners[rows]))
 
+
+def including(layout: Layout, survey: Survey, x: FloatArray) -> Steps[tuple[Survey, IntArray]]:
+    """The survey with all the options of a design, and that design's plan."""
+    owners = np.arange(layout.subsystems)
+    survey = yield from _extended(layout, survey, np.tile(x, (len(owners), 1)), owners)
+    differences = (np.abs(survey.X - x) * (layout.owner == survey.owners[:, None])).sum(axis=1)
+    return survey, np.array([own[differences[own].argmin()] for own in survey.by_subsystem()])
+
+
+def _extended(layout: Layout, survey: Survey, X: FloatArray, owners: IntArray) -> Steps[Survey]:
+    """The survey with the option that each row has in its owner's subsystem."""
     own = layout.owner == owners[:, None]  # [option, variable]
     X = np.where(own, X, survey.X[0])
     known = {row.tobytes() for row in survey.X.round(_DIGITS)}
     distinct = {row.tobytes(): index for index, row in enumerate(X.round(_DIGITS))}
-    new = [index for key, index in distinct.items() if key not in known and wanted[owners[index]]]
+    new = [index for key, index in distinct.items() if key not in known]
     if not new:
-        return replace(survey, explored=explored)
+        return survey
 
     batch = yield Request(X[new])
     # A user's repair may have changed other subsystems too, whose effect is not this option's.
@@ -103,7 +116,7 @@ def explore(
         X=np.vstack([survey.X, batch.X[alone]]),
         owners=np.append(survey.owners, owners[new][alone]),
         effects=np.vstack([survey.effects, layout.sums(batch)[alone] - survey.at_base]),
-        explored=np.append(explored, np.zeros(alone.sum(), dtype=bool)),
+        explored=np.append(survey.explored, np.zeros(alone.sum(), dtype=bool)),
     )
 
 
