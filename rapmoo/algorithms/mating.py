@@ -27,7 +27,7 @@ _MUTATED_SHARE = 0.5  # the other children are left as crossover made them
 _NEIGHBOURS = 6
 # Niching spreads a population but hardly pushes it forward, so large tournaments do that.
 _RIVALS = 40
-_CORNER = 1.1  # in scaled objectives: just beyond the worst, so that the ends of a front can win
+CORNER = 1.1  # in scaled objectives: just beyond the worst, so that the ends of a front can win
 _OWN_OPERATORS = ((SubsystemCrossover, SubsystemMutation), (MixedCrossover, MixedMutation))
 
 
@@ -47,7 +47,7 @@ class NeighbourSelection(Selection):
 
         rivals = random.integers(len(members), size=(count, min(_RIVALS, len(members) // 3 + 1)))
         directions = random.exponential(size=(F.shape[1], count, 1))
-        lengths = ((_CORNER - scaled.T[:, rivals]) / directions).min(axis=0)  # [pair, rival]
+        lengths = ((CORNER - scaled.T[:, rivals]) / directions).min(axis=0)  # [pair, rival]
         least = violation[rivals] == violation[rivals].min(axis=1, keepdims=True)
         winners = rivals[pairs, (least * lengths).argmax(axis=1)]
 
@@ -107,14 +107,13 @@ def works_on_arrays(mating: Any) -> bool:
 
 
 def bred(
-    mating: Mating, space: Any, members: Batch, count: int, random: np.random.Generator
+    mating: Mating, space: Any, parents: FloatArray, random: np.random.Generator
 ) -> FloatArray:
-    """At least `count` children of the members, not yet rounded.
+    """Two children of each pair of `parents[parent, pair, variable]`, not yet rounded.
 
     `space` is what the operators need of the problem: a `Layout`, or for the mixed ones a `Box`.
     """
-    pairs = -(-count // 2)
-    parents = members.X[mating.selection.pairs(members, pairs, random)]  # [parent, pair, variable]
+    pairs = parents.shape[1]
     crossed = random.random(pairs) < get(mating.crossover.prob)
     children = np.where(crossed[:, None], mating.crossover.cross(space, random, parents), parents)
     X = children.reshape(2 * pairs, -1)

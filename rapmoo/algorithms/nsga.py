@@ -18,9 +18,10 @@ from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.batch import Batch, beyond, outputs_of
 from rapmoo.algorithms.box import Box
 from rapmoo.algorithms.breeding import SubsystemCrossover
+from rapmoo.algorithms.champions import LEAST_OBJECTIVES, Champions
 from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.keywords import OPERATORS, check_keywords
-from rapmoo.algorithms.layout import layout_for, objectives
+from rapmoo.algorithms.layout import Layout, layout_for, objectives
 from rapmoo.algorithms.mating import bred, is_plain, own_mating, own_sampling, works_on_arrays
 from rapmoo.algorithms.operators import Settling
 from rapmoo.algorithms.progress import ProgressOutput
@@ -32,6 +33,9 @@ from rapmoo.errors import check_count
 
 _POP_SIZE = 120  # exactly a Das-Dennis set for three objectives, and for four
 _SURPLUS = 1.5  # children bred for each one needed, since duplicates are dropped
+_CHAMPIONS_SHARE = 0.85  # of the pairs of parents, where there are champions
+# Rounds of breeding that take only designs never evaluated. A small problem runs out of them.
+_CHOOSY_ROUNDS = 4
 
 
 def nsga3(
@@ -46,7 +50,8 @@ def nsga3(
     """NSGA-III with mixed-variable operators and an archive, reproducible from its seed.
 
     On rapmoo's models it samples, crosses and mutates by subsystems, and on any other problem
-    variable by variable. `res.F` is every non-dominated design that the run has evaluated.
+    variable by variable. `res.F` is every non-dominated design that the run has evaluated. On
+    rapmoo's models in five objectives or more, the best of those are parents too.
 
     Parameters
     ----------
@@ -101,6 +106,7 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
     many_objectives = True
     #: The last parents and children, until pymoo's survival has been run on them to mark them.
     _unmarked: Batch | None = None
+    _champions: Champions | None = None
 
     def __init__(self, ref_dirs: FloatArray, **kwargs: Any) -> None:
         self._clear_run_state()
@@ -119,6 +125,8 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
 
     def propose_first(self) -> FloatArray:
         self._space = self._space_of(self.problem)
+        if isinstance(self._space, Layout) and self.problem.n_obj >= LEAST_OBJECTIVES:
+            self._champions = Champions(self._space, self.random_state)
         if not is_plain(self.initialization, Initialization):
             first = self.initialization.do(
                 self.problem, self.pop_size, algorithm=self, random_state=self.random_state
@@ -133,6 +141,8 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
 
     def accept_first(self, batch: Batch) -> bool:
         self._population = self._surviving(batch)
+        if self._champions is not None:
+            self._champions.see(batch)
         return True
 
     def propose(self) -> FloatArray:
@@ -144,20 +154,35 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
 
     def accept(self, batch: Batch) -> bool:
         self._population = self._surviving(Batch.join([self._population, batch]))
+        if self._champions is not None:
+            self._champions.see(batch)
         return True
 
     def _children(self) -> FloatArray:
         seen = {row.tobytes() for row in self._population.X}
         children = []
         needed = self.n_offsprings
-        for _ in range(self.mating.n_max_iterations):
-            count = math.ceil(_SURPLUS * self.n_offsprings)
-            X = bred(self.mating, self._space, self._population, count, self.random_state)
-            children.append(_unseen(self._mended(X, self.mating.repair), seen)[:needed])
+        for attempt in range(self.mating.n_max_iterations):
+            X = bred(self.mating, self._space, self._parents(), self.random_state)
+            X = self._mended(X, self.mating.repair)
+            if self._champions and attempt < _CHOOSY_ROUNDS:
+                X = X[self._champions.are_new(X)]
+            children.append(_unseen(X, seen)[:needed])
             needed -= len(children[-1])
             if needed == 0:
                 break
         return np.vstack(children)
+
+    def _parents(self) -> FloatArray:
+        """[parent, pair, variable], for one round of breeding."""
+        random = self.random_state
+        members = self._population
+        pairs = math.ceil(_SURPLUS * self.n_offsprings / 2)
+        if not self._champions:
+            return members.X[self.mating.selection.pairs(members, pairs, random)]
+        honoured = int(_CHAMPIONS_SHARE * pairs)
+        ordinary = members.X[self.mating.selection.pairs(members, pairs - honoured, random)]
+        return np.hstack([ordinary, self._champions.parents(honoured, random)])
 
     def _children_by_pymoo(self) -> FloatArray:
         children = self.mating.do(

@@ -25,8 +25,8 @@ from rapmoo.problems.base import DesignProblem
 
 # An algorithm that evaluates nothing for this long has stopped for good.
 _IDLE_GENERATIONS = 1000
-# Filtering for dominance is cheaper seldom and in bulk; this many batches still take little memory.
-_UNFILTERED_BATCHES = 300
+# Filtering for dominance is cheaper seldom and in bulk, so this many rows wait beyond the front's.
+_MOST_UNFILTERED = 5000
 # The share of a variable's range by which rounding may take it past a bound.
 _BOUND_TOLERANCE = 1e-9
 # A hypervolume or a population is costly to judge, so a curve has few points, on a log scale.
@@ -79,6 +79,7 @@ class Tally:
         self.at_checkpoint: Callable[[int], None] = lambda count: None
         self._deadline = time.perf_counter() + (math.inf if seconds is None else seconds)
         self._kept: list[Batch] = []
+        self._unfiltered = 0
         self._judged: Problem | None = None
         self._turns = _Turns()
         self._process = os.getpid()
@@ -112,6 +113,7 @@ class Tally:
         """The non-dominated feasible rows so far."""
         if len(self._kept) > 1:
             self._kept = [Batch.join(self._kept).nondominated()]
+            self._unfiltered = 0
         return self._kept[0] if self._kept else None
 
     def _watch(self, problem: Problem) -> Problem:
@@ -205,7 +207,8 @@ class Tally:
             self._keep_improvements(batch, usable)
         elif usable.any():
             self._kept.append(batch[usable] if self._kept else batch[usable].nondominated())
-            if len(self._kept) > _UNFILTERED_BATCHES:
+            self._unfiltered += len(self._kept[-1])
+            if self._unfiltered > _MOST_UNFILTERED + len(self._kept[0]):
                 self.archive()
         self.count += len(batch)
 

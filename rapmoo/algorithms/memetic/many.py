@@ -12,6 +12,9 @@ from rapmoo.algorithms.memetic.survey import Survey
 from rapmoo.algorithms.variation import crossed, kicked, rebalanced, sample, slid
 
 _PLANS_PER_MEMBER = 3
+# Every episode filters the whole front, which in many objectives holds most of what was evaluated.
+# So episodes grow with it, and their number only with its logarithm.
+_FRONT_PER_PAIR = 12
 
 _CROSSOVER_RATE = 0.25
 # The counts that a kick changes. Neighbours on a front mostly differ in one or two.
@@ -32,7 +35,7 @@ class ManyObjectives:
     first
         The random designs that the run started with.
     size
-        The pairs of parents that an episode breeds from.
+        The least number of pairs of parents that an episode breeds from.
     """
 
     def __init__(self, layout: Layout, first: Batch, size: int) -> None:
@@ -45,10 +48,11 @@ class ManyObjectives:
         """One round of improvement on the non-dominated designs so far."""
         layout = self._layout
         self._planning = self._survey is not None and not self._planning
+        size = max(self._size, len(front) // _FRONT_PER_PAIR)
         if self._planning:
-            tries = _PLANS_PER_MEMBER * self._size
+            tries = _PLANS_PER_MEMBER * size
             return Episode(plan_front, draw_seed(random), layout, self._survey, front, tries)
-        parents = front[evenly(objectives(front), 2 * self._size, random)]
+        parents = front[evenly(objectives(front), 2 * size, random)]
         return Episode(_improve, draw_seed(random), layout, parents)
 
     def learn(self, outcome: Survey | None) -> None:

@@ -9,7 +9,7 @@ from rapmoo.algorithms.memetic.spreading import evenly
 from rapmoo.algorithms.memetic.survey import Survey, explore
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 
-_PRICE_SETS = 600
+_PRICE_SETS_PER_TRY = 2
 # In natural logarithms. The first prices span the whole front, and the next are drawn near those
 # that did well.
 _WIDE = 2.5
@@ -29,7 +29,7 @@ def plan_front(
     """
     if not survey.explored.any():
         survey = yield from explore(random, layout, survey, np.zeros(len(survey.owners)))
-    plans = _plans(random, layout, survey)
+    plans = _plans(random, layout, survey, _PRICE_SETS_PER_TRY * tries)
     uses = np.bincount(plans.ravel(), minlength=len(survey.owners))
 
     promising = plans[_adds_to(front, layout, survey.expected(plans))]
@@ -51,17 +51,17 @@ def plan_front(
     return survey
 
 
-def _plans(random: np.random.Generator, layout: Layout, survey: Survey) -> IntArray:
-    """[plan, subsystem]: distinct plans, each the cheapest at some prices on the figures."""
+def _plans(random: np.random.Generator, layout: Layout, survey: Survey, count: int) -> IntArray:
+    """[plan, subsystem]: distinct plans, each the cheapest at one of 2 `count` sets of prices."""
     sizes = np.abs(survey.effects)
     scales = np.array([np.median(size[size > 0]) if size.any() else 1.0 for size in sizes.T])
     effects = survey.effects / scales
-    wide = random.normal(0, _WIDE, (_PRICE_SETS, len(scales)))
+    wide = random.normal(0, _WIDE, (count, len(scales)))
     first = _cheapest(survey, effects, np.exp(wide))
 
     rows = _fitting(layout, survey.expected(first))
     F = layout.objectives_of(survey.expected(first[rows]))
-    near = wide[rows[evenly(F, _PRICE_SETS, random)]] + random.normal(0, _NEAR, wide.shape)
+    near = wide[rows[evenly(F, count, random)]] + random.normal(0, _NEAR, wide.shape)
     plans = np.vstack([first, _cheapest(survey, effects, np.exp(near))])
     plans = plans[list({plan.tobytes(): row for row, plan in enumerate(plans)}.values())]
     return plans[_fitting(layout, survey.expected(plans))]

@@ -1,0 +1,91 @@
+"""Further parents for `nsga3` in many objectives: the best designs so far under many weightings.
+
+There nearly every design is non-dominated, so niching alone decides who survives. It keeps a design
+for its direction, however far behind the front it is, and the population drifts. Besides, all
+resources rise together and only reliability opposes them. So few reference directions point at the
+reliable end of the front, and a tournament along a random direction goes to a lean design.
+"""
+
+import zlib
+
+import numpy as np
+
+from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.layout import Layout, objectives
+from rapmoo.algorithms.mating import CORNER
+from rapmoo.arrays import BoolArray, FloatArray
+
+#: With fewer, dominance still moves the population forward.
+LEAST_OBJECTIVES = 5
+
+_WEIGHTINGS = 3000
+_UNEVENNESS = 3  # the power of an exponential draw, so that a few resources decide each weighting
+# The leading objective's weight is scaled from that of one objective to so many times that of all.
+_MOST_LEAD = 3.0
+_LEAD_SKEW = 2  # the power of a uniform draw: most of the volume is at the lean end
+_BATCHES_PER_CONTEST = 4  # a contest costs as much as a generation does
+_SUITORS = 80  # a mate is the nearest of so many
+
+
+class Champions:
+    """For each of some fixed weightings, the feasible design that dominates the largest box.
+
+    The box reaches to the worst corner of the objectives, and its sides are raised to the weights.
+
+    Parameters
+    ----------
+    layout, random
+        The algorithm's own.
+    """
+
+    def __init__(self, layout: Layout, random: np.random.Generator) -> None:
+        # [weighting, objective]
+        weights = random.exponential(size=(_WEIGHTINGS, layout.n_obj)) ** _UNEVENNESS
+        least = 1 / layout.n_obj
+        leads = least * (_MOST_LEAD / least) ** (random.random(_WEIGHTINGS) ** _LEAD_SKEW)
+        weights[:, layout.lead] *= leads * layout.n_obj
+        self._weights = weights.astype(np.float32)
+        self._X = np.zeros((0, len(layout.owner)))
+        self._F = np.zeros((0, layout.n_obj))
+        self._challengers: list[Batch] = []
+        self._evaluated: set[int] = set()
+
+    def __len__(self) -> int:
+        return len(self._X)
+
+    def see(self, batch: Batch) -> None:
+        """Let evaluated designs challenge the champions."""
+        self._evaluated.update(_checksums(batch.X))
+        self._challengers.append(batch[(batch.violation <= 0) & np.isfinite(batch.F).all(axis=1)])
+        if len(self._challengers) < _BATCHES_PER_CONTEST:
+            return
+        X = np.vstack([self._X, *(new.X for new in self._challengers)])
+        F = np.vstack([self._F, *map(objectives, self._challengers)])
+        self._challengers = []
+        if len(X):
+            sides = np.log(CORNER - _scaled(F)).astype(np.float32)
+            winners = np.unique((self._weights @ sides.T).argmax(axis=1))
+            self._X = X[winners]
+            self._F = F[winners]
+
+    def parents(self, pairs: int, random: np.random.Generator) -> FloatArray:
+        """[parent, pair, variable]: champions, each with a mate that is near in the objectives."""
+        scaled = _scaled(self._F)
+        first = random.integers(len(self), size=pairs)
+        suitors = random.integers(len(self), size=_SUITORS)
+        # [pair, suitor]: the squared distance, less a term that is the same along each row.
+        distances = (scaled[suitors] ** 2).sum(axis=1) - 2 * scaled[first] @ scaled[suitors].T
+        distances[first[:, None] == suitors] = np.inf
+        return self._X[[first, suitors[distances.argmin(axis=1)]]]
+
+    def are_new(self, X: FloatArray) -> BoolArray:
+        """Which rows have not been evaluated. Parents that live long repeat their children."""
+        return np.array([code not in self._evaluated for code in _checksums(X)], dtype=bool)
+
+
+def _scaled(F: FloatArray) -> FloatArray:
+    return (F - F.min(axis=0)) / (np.ptp(F, axis=0) + 1e-300)
+
+
+def _checksums(X: FloatArray) -> list[int]:
+    return [zlib.crc32(row.tobytes()) for row in X]
