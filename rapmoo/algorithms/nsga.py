@@ -12,13 +12,14 @@ from pymoo.core.initialization import Initialization
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
-from pymoo.util.ref_dirs import get_reference_directions
 
+from rapmoo.algorithms import stock
 from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.batch import Batch, beyond, outputs_of
 from rapmoo.algorithms.box import Box
 from rapmoo.algorithms.breeding import SubsystemCrossover
 from rapmoo.algorithms.champions import LEAST_OBJECTIVES, Champions
+from rapmoo.algorithms.directions import finest_directions
 from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.keywords import OPERATORS, check_keywords
 from rapmoo.algorithms.layout import Layout, layout_for, objectives
@@ -29,7 +30,7 @@ from rapmoo.algorithms.steering import check_repair, check_sampling, repaired, s
 from rapmoo.algorithms.suitability import check_directions
 from rapmoo.algorithms.survival import survivors
 from rapmoo.arrays import FloatArray
-from rapmoo.errors import check_count
+from rapmoo.errors import check_choice, check_count
 
 _POP_SIZE = 120  # exactly a Das-Dennis set for three objectives, and for four
 _SURPLUS = 1.5  # children bred for each one needed, since duplicates are dropped
@@ -45,6 +46,7 @@ def nsga3(
     ref_dirs: Any = None,
     sampling: Any = None,
     repair: Repair | None = None,
+    operators: str = stock.OURS,
     **kwargs: Any,
 ) -> NSGA3:
     """NSGA-III with mixed-variable operators and an archive, reproducible from its seed.
@@ -63,14 +65,20 @@ def nsga3(
         [direction, objective]. The default is the finest Das-Dennis set of at most `pop_size`.
     sampling, repair
         As in `ArrayAlgorithm`. `sampling` may give any number of designs.
+    operators
+        `"rapmoo"`, or `"stock"` for pymoo's own class with its default operators and no archive.
     **kwargs
         Those of pymoo's `Algorithm`.
     """
-    check_keywords(kwargs, ["pop_size", "ref_dirs", *OPERATORS])
+    check_choice("operators", operators, (stock.STOCK, stock.OURS))
     Box(problem)  # refuses variables with no bounds
+    if operators == stock.STOCK:
+        given = {"pop_size": pop_size, "ref_dirs": ref_dirs, "sampling": sampling, "repair": repair}
+        return stock.nsga3(problem, **{k: v for k, v in given.items() if v is not None}, **kwargs)
+    check_keywords(kwargs, ["pop_size", "ref_dirs", "operators", *OPERATORS])
     pop_size = check_count("pop_size", pop_size or _POP_SIZE, max(4, problem.n_obj))
     if ref_dirs is None:
-        ref_dirs = _finest_directions(problem.n_obj, pop_size)
+        ref_dirs = finest_directions(problem.n_obj, pop_size)
     by_subsystems = is_design_problem(problem)
     repair = Settling() if repair is None else check_repair(repair)
     return ArchivingNSGA3(
@@ -81,15 +89,6 @@ def nsga3(
         mating=own_mating(by_subsystems, repair),
         **({"output": ProgressOutput()} | kwargs),
     )
-
-
-def _finest_directions(objectives: int, most: int) -> FloatArray:
-    if objectives == 1:
-        return np.ones((1, 1))
-    fitting = [
-        parts for parts in range(1, most) if math.comb(parts + objectives - 1, parts) <= most
-    ]
-    return get_reference_directions("das-dennis", objectives, n_partitions=max(fitting))
 
 
 class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
