@@ -34,7 +34,8 @@ class Memetic(ArrayAlgorithm):
     ----------
     pop_size
         The number of random designs that it starts from, and of designs in `pop`. With several
-        objectives, a generation breeds from twice as many, and from more once the front is large.
+        objectives, a generation breeds from twice as many, and in five or more objectives
+        from more as the front grows.
     **kwargs
         `sampling` and `repair` as in `ArrayAlgorithm`, and those of pymoo's `Algorithm`.
     """

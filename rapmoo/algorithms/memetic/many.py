@@ -15,6 +15,7 @@ _PLANS_PER_MEMBER = 3
 # Every episode filters the whole front, which in many objectives holds most of what was evaluated.
 # So episodes grow with it, and their number only with its logarithm.
 _FRONT_PER_PAIR = 12
+_MOST_QUICKLY_FILTERED = 4  # objectives, up to which small episodes cost little time
 
 _CROSSOVER_RATE = 0.25
 # The counts that a kick changes. Neighbours on a front mostly differ in one or two.
@@ -48,7 +49,9 @@ class ManyObjectives:
         """One round of improvement on the non-dominated designs so far."""
         layout = self._layout
         self._planning = self._survey is not None and not self._planning
-        size = max(self._size, len(front) // _FRONT_PER_PAIR)
+        size = self._size
+        if layout.n_obj > _MOST_QUICKLY_FILTERED:
+            size = max(size, len(front) // _FRONT_PER_PAIR)
         if self._planning:
             tries = _PLANS_PER_MEMBER * size
             return Episode(plan_front, draw_seed(random), layout, self._survey, front, tries)
