@@ -31,6 +31,7 @@ class Style(StrEnum):
     panels = "panels"
     pairs = "pairs"
     parallel = "parallel"
+    three_d = "3d"
 
 
 @options.with_source
@@ -78,6 +79,8 @@ def command(
         if objectives is None:
             problem = problem.replace(objectives=[problem.loss_name, *problem.resources])
     picking.check(problem)
+    if plot is not None and style is Style.three_d and len(problem.objectives) < 3:
+        raise InputError("--style 3d needs three objectives. Name more, or take another style.")
     reference = None
     with working() as report:
         if heuristic is None or against_true:
@@ -153,12 +156,13 @@ class _Shown:
             print(f"\nagainst the {self.true.kind} front: {figures}")
 
     def drawn(self, style: Style, algorithm: str | None) -> Any:
-        from rapmoo.report import fronts
+        from rapmoo.report import front_3d, fronts
 
         plots: dict[Style, Callable[..., Any]] = {
             Style.panels: fronts.plot_front,
             Style.pairs: fronts.plot_pairs,
             Style.parallel: fronts.plot_parallel,
+            Style.three_d: front_3d.plot_front_3d,
         }
         beneath = self.true
         name = algorithm

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.finite import NotFiniteError
 
+#: Why a search ended, if it was by Ctrl-C.
+INTERRUPT = "interrupt"
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
@@ -50,10 +52,21 @@ class Clock:
         """Seconds since the start."""
         return time.perf_counter() - self.start
 
+    @property
+    def left(self) -> float:
+        """Seconds until the limit, or 0 after it."""
+        return max(self.seconds - self.elapsed, 0.0)
+
     def share(self, fraction: float) -> "Clock":
         """A clock that stops after this fraction of the time, to leave the rest for a fallback."""
         shorter = copy.copy(self)
         shorter.seconds *= fraction
+        return shorter
+
+    def part(self, fraction: float) -> "Clock":
+        """A clock that stops after this fraction of the time that is left."""
+        shorter = copy.copy(self)
+        shorter.seconds = self.deadline(fraction)
         return shorter
 
     def deadline(self, fraction: float) -> float:

@@ -370,7 +370,9 @@ class DesignProblem(Family, Problem):
             return None, None
         cache = self.__dict__.setdefault("_fronts", {})
         key = tuple(sorted(options.items()))
-        found = cache[key] if use_cache and key in cache else front_within_bounds(self, **options)
+        found = cache.get(key) if use_cache else None
+        if found is None:
+            found = front_within_bounds(self, **options, or_rough=False)
         if set_cache:
             cache[key] = found
         if not found.is_reference or len(found) == 0:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rapmoo.exact.search import Choice, Clock, Search, Stopped
+from rapmoo.exact.search import INTERRUPT, Choice, Clock, Search, Stopped
 from rapmoo.solving.provable import SLACK, PricedSpace, Provable, SearchSpace
 from rapmoo.solving.trimming import without_useless_units
 from rapmoo.system.design import Design
@@ -15,8 +15,6 @@ DEFAULT_GAP = 1e-6
 # Finitely many designs are told apart down to the rounding of their sums.
 _DISCRETE_GAP = 2e-12
 CONTINUOUS_GAP = 1e-10
-#: Why a search ended, if it was by Ctrl-C.
-INTERRUPT = "interrupt"
 
 Progress = Callable[[float | None, float], None]
 

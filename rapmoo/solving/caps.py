@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from rapmoo.errors import InputError
-from rapmoo.exact.search import Clock
-from rapmoo.solving.attempt import INTERRUPT, Attempt, CapMayMatter, Progress, attempt
+from rapmoo.exact.search import INTERRUPT, Clock
+from rapmoo.solving.attempt import Attempt, CapMayMatter, Progress, attempt
 from rapmoo.solving.provable import Provable
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -14,6 +14,7 @@ from rapmoo.exact.dominance import distinct_nondominated
 from rapmoo.reliability.lives import complement
 from rapmoo.solving import choosing
 from rapmoo.solving.cautions import nothing_works
+from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_amount, format_number, warning_lines
 from rapmoo.system.model import Model
 from rapmoo.system.results import RESULT_FORMAT, Evaluation, with_conditions
@@ -34,6 +35,10 @@ class Provenance:
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
     epsilon: float | None = None
+    proven: BoolArray | None = field(default=None, compare=False)  # by row of X
+
+    def of_rows(self, rows: IntArray | BoolArray) -> Provenance:
+        return self if self.proven is None else replace(self, proven=self.proven[rows])
 
 
 class Front(Tabular):
@@ -44,6 +49,7 @@ class Front(Tabular):
     point that is as good to that tolerance for at most `cost_step` more cost. `approximate`:
     if `epsilon` is not None, every design has a point that is at most that much worse in each
     objective, on the scale on which this front's `F` spans 0 to 1. `conditions` narrow that claim,
+    `proven` marks the points that no design dominates,
     and `warnings` are reasons why the front may not answer the user's question.
 
     Parameters
@@ -110,7 +116,7 @@ class Front(Tabular):
             is_best = provenance.kind != "approximate" and problem.loss_name in figures.objectives
             warnings += nothing_works(problem, problem.decode(X[rows[0]]), losses[rows[0]], is_best)
         provenance = replace(provenance, warnings=(*warnings, *provenance.warnings))
-        return cls(problem, X[rows], figures[rows], provenance)
+        return cls(problem, X[rows], figures[rows], provenance.of_rows(rows))
 
     def within(self, problem: Model) -> Front:
         """This front as that of a problem with lower caps on units, if its X can hold them all."""
@@ -126,6 +132,12 @@ class Front(Tabular):
     @property
     def exact(self) -> bool:
         return self.kind == "exact"
+
+    @property
+    def proven(self) -> BoolArray:
+        """For each point, whether it is proven that no design dominates it."""
+        own = self._provenance.proven
+        return np.full(len(self), self.exact) if own is None else own.copy()
 
     @property
     def is_reference(self) -> bool:
@@ -163,7 +175,7 @@ class Front(Tabular):
     def _only(self, rows: IntArray | BoolArray) -> Front:
         X = self.X[rows]
         complete = self._provenance.complete and len(X) == len(self)
-        provenance = replace(self._provenance, complete=complete)
+        provenance = replace(self._provenance.of_rows(rows), complete=complete)
         return Front(self.problem, X, self._figures[rows], provenance)
 
     def filter(
@@ -255,6 +267,11 @@ class Front(Tabular):
         if len(self) == 0:
             raise InputError("the front has no design to pick. Loosen the bounds or the limits.")
 
+    @property
+    def _proven_count(self) -> int:
+        """The proven points of a front that is not exact."""
+        return 0 if self.exact else int(self.proven.sum())
+
     def describe(self) -> str:
         """What this front is, in one line."""
         count = "1 design" if len(self) == 1 else f"{len(self):,} designs"
@@ -262,7 +279,9 @@ class Front(Tabular):
         text = f"{count} {relation} the {self.kind} front of {', '.join(self.objectives)}"
         text = with_conditions(text, self.conditions)
         if self.epsilon is not None:
-            return f"{text} (additive epsilon proven at most {self.epsilon:g})"
+            text += f" (additive epsilon proven at most {self.epsilon:g})"
+        if self._proven_count:
+            text += f", with {self._proven_count:,} proven non-dominated"
         if self.kind != "sampled":
             return text
         proof = f"each proven within {self.tolerance:g} in {self.measure.loss}"
@@ -274,11 +293,17 @@ class Front(Tabular):
     def to_dict(self) -> dict[str, Any]:
         """The object that `front --json` prints."""
         designs = self.problem.decode(self.X) if len(self) else []
+        # A large front has the same few rows again and again.
+        rows = {id(row): row for design in designs for row in design}
+        as_dict = {key: row.to_dict() for key, row in rows.items()}
         points = [
-            self._point(values) | {"design": design.to_list()}
+            self._point(values) | {"design": [as_dict[id(row)].copy() for row in design]}
             for values, design in zip(self._figures.values.tolist(), designs, strict=True)
         ]
-        decisions = list(dict.fromkeys(name for design in designs for name in design.decisions))
+        if self._proven_count:
+            for point, proven in zip(points, self.proven.tolist(), strict=True):
+                point["proven"] = proven
+        decisions = Design(list(rows.values())).decisions
         return {
             "format": RESULT_FORMAT,
             "exact": self.exact,

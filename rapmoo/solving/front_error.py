@@ -5,17 +5,20 @@ import math
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.exact.epsilon import Enclosure, Points, proven_epsilon
+from rapmoo.exact.rough.epsilon import Points, proven_epsilon
+from rapmoo.exact.rough.front import FEW_RESOURCES
+from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Clock
 from rapmoo.reliability.blocks import log_loss
 from rapmoo.solving.attempt import ceiling_of
 from rapmoo.solving.front import Front
 from rapmoo.solving.provable import Provable
 
-# The least and the most time that the proof gets.
-_SECONDS = (0.2, 20.0)
-# Beyond this many, a grid over the resources has too many corners even with one cell.
-_MOST_RESOURCES = 16
+# The least time that the proof gets, and the most with few resources or with no time limit.
+_LEAST_SECONDS = 0.2
+_MOST_SECONDS = 4.0
+# Of the time that is left. The rest is for the last step, and for showing the front.
+_SHARE_OF_TIME = 0.92
 
 
 def epsilon_of(front: Front, problem: Provable, enclosure: Enclosure, clock: Clock) -> float | None:
@@ -24,15 +27,21 @@ def epsilon_of(front: Front, problem: Provable, enclosure: Enclosure, clock: Clo
     enclosed = [counted[index] if index >= 0 else None for index in enclosure.resources]
     measure = problem.measure
     resources = [name for name in front.objectives if name != measure.name]
-    if len(front) == 0 or len(resources) > _MOST_RESOURCES or not {*resources} <= {*enclosed}:
+    if len(front) == 0 or not {*resources} <= {*enclosed}:
         return None
 
     F = dict(zip(front.objectives, front.F.T, strict=True))
     spans = {name: np.ptp(column) or 1.0 for name, column in F.items()}
 
+    def score_of(loss: FloatArray) -> FloatArray:
+        if measure.name not in F:
+            return loss
+        figure = loss if measure.additive else -np.expm1(-loss)
+        return measure.to_objective(figure) / spans[measure.name]
+
     def loss_at(scores: FloatArray) -> FloatArray:
         if measure.name not in F:
-            return np.where(scores == np.inf, np.inf, 0.0)
+            return scores
         with np.errstate(over="ignore"):
             loss = measure.from_objective(scores * spans[measure.name])
         return loss if measure.additive else log_loss(np.minimum(loss, 1.0))
@@ -41,10 +50,16 @@ def epsilon_of(front: Front, problem: Provable, enclosure: Enclosure, clock: Clo
         resources=np.array([enclosed.index(name) for name in resources]),
         uses=np.array([F[name] for name in resources]),
         spans=np.array([spans[name] for name in resources]),
-        scores=F[measure.name] / spans[measure.name] if measure.name in F else np.zeros(len(front)),
+        scores=F[measure.name] / spans[measure.name]
+        if measure.name in F
+        else np.full(len(front), -np.inf),
         loss_at=loss_at,
+        score_of=score_of,
     )
-    own_clock = Clock(float(np.clip(clock.seconds - clock.elapsed, *_SECONDS)))
+    seconds = max(_SHARE_OF_TIME * clock.left, _LEAST_SECONDS)
+    if len(resources) <= FEW_RESOURCES or seconds == math.inf:
+        seconds = min(seconds, _MOST_SECONDS)
+    own_clock = Clock(seconds)
     own_clock.report = clock.report
     epsilon = proven_epsilon(enclosure, points, ceiling_of(problem), own_clock)
     return None if epsilon is None else rounded_up(epsilon)

@@ -10,12 +10,12 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim, least_with_loss
-from rapmoo.exact.epsilon import Enclosure
 from rapmoo.exact.levels.chords import solve_levels
 from rapmoo.exact.levels.menu import LevelMenu, as_series
 from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.front import menu_front
 from rapmoo.exact.menus.solver import solve_menus
+from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
 from rapmoo.exact.target import least_resource
 from rapmoo.reliability.structure import Structure
@@ -180,12 +180,15 @@ class MenuSpace:
         ]
         limits = np.minimum(request.limits, most)[counted] * SLACK
         root = self._root if request.needs_loss else None
-        picks, stopped = menu_front(root, menus, limits, clock, request.max_points)
+        is_objective = np.isin(np.flatnonzero(counted), request.objectives)
+        picks, proven, stopped = menu_front(
+            root, menus, limits, is_objective, clock, request.max_points, request.or_rough
+        )
         enclosure = None
-        if stopped is not None and (reduced := above_least(menus, limits)) is not None:
+        if stopped and request.or_rough and (reduced := above_least(menus, limits)) is not None:
             enclosed, room = reduced
             enclosure = Enclosure(root, enclosed, limits - room, room, np.flatnonzero(counted))
-        return FrontFound(self.rows_of(picks), stopped, enclosure=enclosure)
+        return FrontFound(self.rows_of(picks), stopped, enclosure=enclosure, proven=proven)
 
 
 def with_stand_ins(

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from rapmoo.errors import InputError, check_number
-from rapmoo.exact.search import Clock
+from rapmoo.exact.search import INTERRUPT, Clock
 from rapmoo.solving.attempt import (
     CONTINUOUS_GAP,
     DEFAULT_GAP,
-    INTERRUPT,
     Attempt,
     Progress,
     as_reported,

@@ -9,9 +9,9 @@ from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 
-from rapmoo.arrays import FloatArray, IntArray
+from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_number
-from rapmoo.exact.epsilon import Enclosure
+from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Choice, Clock, Search
 from rapmoo.system.design import Design
 from rapmoo.system.model import Model
@@ -23,7 +23,7 @@ SLACK = 1 + TOLERANCE / 2
 
 @dataclass(frozen=True)
 class FrontRequest:
-    """Which front is wanted. `rapmoo.front` describes the last three fields."""
+    """Which front is wanted. `rapmoo.front` describes `resolution` and the next two."""
 
     limits: FloatArray
     objectives: IntArray  # which of the resources are objectives
@@ -31,6 +31,8 @@ class FrontRequest:
     resolution: int
     tolerance: float
     max_points: int
+    #: Whether a front that cannot be had whole is of use at all.
+    or_rough: bool = True
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class FrontFound:
     tolerance: float | None = None
     #: Of a front that was stopped: what bounds its error. It numbers resources as the space does.
     enclosure: Enclosure | None = None
+    #: Of the same: the rows that no design dominates in the loss and the request's objectives.
+    proven: BoolArray | None = None
 
 
 class SearchSpace(Protocol):

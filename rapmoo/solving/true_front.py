@@ -8,8 +8,8 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
-from rapmoo.exact.search import Clock, Stopped
-from rapmoo.solving.attempt import DEFAULT_GAP, INTERRUPT
+from rapmoo.exact.search import INTERRUPT, Clock, Stopped
+from rapmoo.solving.attempt import DEFAULT_GAP
 from rapmoo.solving.caps import NamedCaps, default_caps, lifted_to_limits
 from rapmoo.solving.cautions import sums_not_minimised
 from rapmoo.solving.front import Front, Provenance
@@ -87,10 +87,14 @@ def front_within_bounds(
     time_limit: float | None = 60.0,
     max_points: int = 500_000,
     progress: Callable[[], None] | None = None,
+    or_rough: bool = True,
 ) -> Front:
-    """`front` among the designs that X can hold, which is what a metaheuristic searches."""
+    """`front` among the designs that X can hold, which is what a metaheuristic searches.
+
+    Unless `or_rough`, no effort goes into a front that turns out to be only approximate.
+    """
     check_provable(problem)
-    request = _request(problem, resolution, tolerance, max_points)
+    request = replace(_request(problem, resolution, tolerance, max_points), or_rough=or_rough)
     clock = start_clock(time_limit)
     clock.report = progress
     return _front(problem, request, clock, lifting=False)
@@ -124,7 +128,7 @@ def _front(problem: Provable, request: FrontRequest, clock: Clock, lifting: bool
             searched = problem  # the lifted caps give too many options
             found = _search(searched, request, clock)
         if found.stopped is not None and len(found.X) == 0:
-            found = replace(found, X=_known_rows(searched))
+            found = replace(found, X=_known_rows(searched), proven=None)
         result = Front.of(searched, found.X, _provenance(searched, found, request.tolerance))
         if found.enclosure is not None and not result.interrupted:
             with suppress(KeyboardInterrupt):  # the front is worth having without it
@@ -204,6 +208,12 @@ def _holding(problem: Provable, design: Design) -> Provable:
     return problem.with_caps(needed) if needed else problem
 
 
+def _are_plain(problem: Provable) -> bool:
+    """Whether the objectives are just what a search minimises: resources, and any loss it needs."""
+    needs_loss = problem.target is not None and problem.loss_name not in problem.objectives
+    return not needs_loss and {*problem.objectives} <= {problem.loss_name, *problem.resources}
+
+
 def _provenance(problem: Provable, found: FrontFound, wanted: float) -> Provenance:
     caps = NamedCaps.of(problem, default_caps(problem))
     defaults = problem.conditions()
@@ -221,6 +231,7 @@ def _provenance(problem: Provable, found: FrontFound, wanted: float) -> Provenan
         return replace(
             provenance,
             kind="approximate",
+            proven=found.proven if _are_plain(problem) else None,
             notes=(advice, *provenance.notes),
             interrupted=found.stopped == INTERRUPT,
         )

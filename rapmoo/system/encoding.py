@@ -75,14 +75,19 @@ class Encoding:
     def _as_list(self, row: Any) -> Any:
         return [row[name] for name in self.names] if isinstance(row, Mapping) else row
 
-    def design(self, x: FloatArray) -> Design:
-        """The design of one allowed row."""
-        values = x.tolist()
-        rows = []
-        for model, columns in zip(self.models, self.columns, strict=True):
-            own = model.rows([values[column] for column in columns])
-            rows += own or [DesignRow(model.name)]
-        return Design(rows)
+    def designs(self, X: FloatArray) -> list[Design]:
+        """Those of allowed rows. Designs that agree in a subsystem share its rows."""
+        known: list[dict[tuple[float, ...], list[DesignRow]]] = [{} for _ in self.models]
+        designs = []
+        for x in X.tolist():
+            rows = []
+            for model, columns, own in zip(self.models, self.columns, known, strict=True):
+                values = tuple(x[column] for column in columns)
+                if values not in own:
+                    own[values] = model.rows(values) or [DesignRow(model.name)]
+                rows += own[values]
+            designs.append(Design(rows))
+        return designs
 
     def x(self, design: Design) -> FloatArray:
         """The values of a design that keeps to its settings. They may be out of bounds."""

@@ -361,7 +361,7 @@ class Model(ABC):
         """The `Design` of one row of X, or a list of them for a matrix."""
         if X is None:
             raise InputError("there is no design to decode: the run found nothing feasible.")
-        designs = [self.encoding.design(x) for x in self.repair(X)]
+        designs = self.encoding.designs(self.repair(X))
         single = isinstance(X, Mapping) or (np.ndim(X) == 1 and not isinstance(X[0], Mapping))
         return designs[0] if single else designs
 

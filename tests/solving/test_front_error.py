@@ -1,15 +1,18 @@
-"""The proven epsilon of an approximate front, against the true front."""
+"""What is proven of an approximate front, against the true front."""
+
+import itertools
 
 import moocore
 import numpy as np
 import pytest
 
-from rapmoo import front, get_problem
-from rapmoo.exact import epsilon as epsilon_module
+from rapmoo import Front, front, get_problem, indicators
 from rapmoo.exact.menus import front as menu_front
+from rapmoo.exact.rough import front as rough_front
 from rapmoo.experiments.reference import find_reference
 from rapmoo.problems import Settings, random_rap, random_rrap
 from rapmoo.problems.rrap import dials
+from rapmoo.solving import front_error
 from rapmoo.solving.choosing import normalised
 from tests.exact.tangles import Tangle
 
@@ -18,9 +21,10 @@ CHOICES = [ALL, ALL[:2], ["weight", "reliability", "cost"], ["cost", "volume"]]
 
 
 @pytest.fixture(autouse=True)
-def small_grids(monkeypatch):
-    monkeypatch.setattr(epsilon_module, "_CELLS", (500, 30_000))
-    monkeypatch.setattr(menu_front, "_PRICE_DRAWS", 40)
+def short_searches(monkeypatch):
+    """So that a rough front misses much, and its proof is over soon."""
+    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", 20)
+    monkeypatch.setattr(front_error, "_MOST_SECONDS", 0.5)
 
 
 def true_epsilon(rough, true):
@@ -36,13 +40,68 @@ def test_no_design_is_further_from_a_rough_front_than_its_epsilon(seed, monkeypa
         every = front(problem.replace(objectives=ALL))
         problem = problem.replace(target=float(np.median(every.values("reliability"))))
     true = front(problem)
-    monkeypatch.setattr(menu_front, "_PAIRS_A_SECOND", 20)
-    monkeypatch.setattr(menu_front, "_USEFULLY_KEPT", 0)
     rough = front(problem, max_points=1)
     assert true.exact
     assert true.epsilon is None
     if rough.kind == "approximate" and len(rough) > 1:
         assert true_epsilon(rough, true) <= rough.epsilon
+
+
+def every_feasible_point(problem):
+    """By brute force: every count of every type."""
+    most = problem.subsystems[0].settings.max_units
+    types = len(problem.subsystems[0].components)
+    groups = [g for g in itertools.product(range(most + 1), repeat=types) if sum(g) <= most]
+    X = np.array(list(itertools.product(groups, repeat=len(problem.subsystems))), dtype=float)
+    X = X.reshape(len(X), -1)
+    out = problem.evaluate(X, return_as_dictionary=True)
+    return out["F"][(out["G"] <= 0).all(axis=1)]
+
+
+def many_objectives(seed):
+    """Five to eight objectives. Some have a network, a target, or a limit on a further resource."""
+    count = 5 + seed % 4
+    system, types = (Tangle.seeded(seed, 5).structure, 2) if seed % 5 == 4 else (4, 3)
+    settings = Settings(max_units=3, min_units=0 if seed % 7 == 0 else 1, mixing=True)
+    problem = random_rap(system, seed=seed, types=types, resources=count, settings=settings)
+    names = ["reliability", *problem.resources]
+    problem = problem.replace(objectives=names[1:] if seed % 6 == 5 else names[:count])
+    if seed % 3 == 1:
+        problem = problem.replace(limits=dict(list(problem.limits.items())[: count - 1]))
+    return problem.replace(target=0.55) if seed % 3 == 2 else problem
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_in_many_objectives_every_claim_holds_against_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", (20, 150)[seed % 2])
+    problem = many_objectives(seed)
+    every = every_feasible_point(problem)
+    rough = front(problem, max_points=1, time_limit=None)
+    assert rough.kind == "approximate"
+    scaled = normalised(every, rough.F)
+    assert moocore.epsilon_additive(normalised(rough.F), ref=scaled) <= rough.epsilon
+    for point in rough.F[rough.proven]:
+        beats = (every <= point + 1e-12).all(axis=1) & (every < point - 1e-9).any(axis=1)
+        assert not beats.any()
+
+
+def test_the_proven_points_follow_a_front_into_its_parts_and_files(monkeypatch):
+    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", 300)
+    problem = many_objectives(1)
+    rough = front(problem, max_points=1, time_limit=None)
+    assert 20 < rough.proven.sum() < len(rough)
+    assert rough[10:50].proven.tolist() == rough.proven[10:50].tolist()
+    assert [point["proven"] for point in rough.to_dict()["points"]] == rough.proven.tolist()
+    assert f"{rough.proven.sum()} proven non-dominated" in rough.describe()
+    assert front(problem).proven.all()
+    assert not Front.of(problem, rough.X).proven.any()
+
+
+def test_a_search_that_may_settle_comes_near_the_whole_front(monkeypatch):
+    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", 10_000)
+    problem = many_objectives(1)
+    rough = front(problem, max_points=1, time_limit=None)
+    assert indicators(rough, front(problem)).hypervolume_ratio > 0.98
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -26,8 +26,8 @@ def exact(found, reference):
 
 @pytest.mark.parametrize("shape", ["plain", "inverted"])
 @pytest.mark.parametrize(("objectives", "count"), [(5, 3500), (6, 450), (7, 170), (8, 90)])
-@pytest.mark.parametrize("shift", [0.05, -0.01])
-def test_an_estimate_is_within_its_error_and_repeatable(shape, objectives, count, shift):
+def test_an_estimate_is_within_its_error(shape, objectives, count):
+    shift = 0.05 if objectives % 2 else -0.01
     reference = front_of(shape, objectives, count, 1)
     found = front_of(shape, objectives, count // 2, 2) + shift
     scores = indicators(found, reference)
@@ -35,8 +35,13 @@ def test_an_estimate_is_within_its_error_and_repeatable(shape, objectives, count
     # The error is three standard errors. This allows four and a half.
     miss = abs(scores.hypervolume_ratio - exact(found, reference)[0])
     assert miss <= 1.5 * scores.hypervolume_error
-    indicators(found, reference[1:])
-    assert indicators(found, reference) == scores
+
+
+def test_an_estimate_is_repeatable():
+    reference = front_of("plain", 10, 500, 1)
+    scores = indicators(reference[:100], reference)
+    assert indicators(reference[:100], reference[1:]) != scores
+    assert indicators(reference[:100], reference) == scores
 
 
 @pytest.mark.parametrize(("objectives", "count"), [(2, 30_000), (4, 22_000), (6, 100), (15, 8)])

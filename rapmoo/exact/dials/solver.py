@@ -35,8 +35,8 @@ from rapmoo.exact.dials.vectors import (
 )
 from rapmoo.exact.menu import Menu, above_least, options_of
 from rapmoo.exact.menus.cuts.tree import CutTree
-from rapmoo.exact.menus.front import supported
 from rapmoo.exact.menus.series import all_within
+from rapmoo.exact.rough.supported import supported
 from rapmoo.exact.search import Choice, Search, take_turns
 from rapmoo.reliability.blocks import Block, alone
 

@@ -1,105 +1,62 @@
-"""The front over menus: exact where the limits of time and size allow, else thinned."""
+"""The front over menus: exact where the limits of time and size allow, and else rough."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.bounds.prices import relax
-from rapmoo.exact.menu import Menu, Stack, above_least, fits, options_of
+from rapmoo.arrays import BoolArray, FloatArray
+from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.pareto import Fronts
-from rapmoo.exact.search import Clock, Stopped
+from rapmoo.exact.rough.front import FEW_RESOURCES, Designs, rough_front
+from rapmoo.exact.search import INTERRUPT, Clock, Stopped
 from rapmoo.reliability.blocks import Block
 
 # The picks of a whole front that memory allows.
 _MAX_PICKS = 8_000_000
-# Of the time limit. The rest is kept for a rough front, and its last part for that front's error.
+# Of the time limit, for the exact front. A network in many objectives seldom gets there.
 _SHARE_OF_TIME = 0.75
-SHARE_WITH_ROUGH = 0.92
-# The least and the most time that a rough front gets.
-_ROUGH_SECONDS = (0.1, 5.0)
-# About so many pairs of options are merged in a second, which sets how many a thinned part keeps.
-_PAIRS_A_SECOND = 2e5
-_FEWEST_KEPT = 4
-# Thinned to fewer options than this, merging adds nothing to the designs found by prices.
-_USEFULLY_KEPT = 30
-# The draws of prices, the most picks in all their designs, and the options priced at once.
-_PRICE_DRAWS = 30_000
-_MOST_PRICED_PICKS = 1_500_000
-_PRICED_AT_ONCE = 2_000_000
-# In ln price: below the highest, how far the draws reach for a resource whose limit does not bind.
-_PRICE_RANGE = 25
-# Of a Dirichlet law. Below 1, one resource often gets nearly all the worth, or nearly none.
-_EVENNESS = 0.5
+_SHARE_ON_A_NETWORK = 0.4
+# A forecast of the work assumes that fronts keep growing. With few resources, they may stop.
+_PATIENCE = 10.0
+_PATIENCE_WITH_MANY = 2.0
+# Of the time that this leaves, for a rough front. The rest is for evaluating it, and for its error.
+_SHARE_FOR_ROUGH = 0.42
 
 
 def menu_front(
-    root: Block | None, menus: Sequence[Menu], limits: FloatArray, clock: Clock, most: int
-) -> tuple[IntArray, str | None]:
-    """Picks[subsystem, design] of the non-dominated designs, and the limit met, if one was.
+    root: Block | None,
+    menus: Sequence[Menu],
+    limits: FloatArray,
+    is_objective: BoolArray,
+    clock: Clock,
+    most: int,
+    or_rough: bool,
+) -> Designs:
+    """Designs that include the front, if time allows and it has no more than `most`.
 
-    `root`, `menus` and `limits` are as in `solve_menus`. If time runs out, or a front has more than
-    `most` designs, the picks are those of `rough_front`.
+    Otherwise they are those of `rough_front`, or none unless `or_rough`. `root`, `menus` and
+    `limits` are as in `solve_menus`.
     """
     reduced = above_least(menus, limits)
+    nothing = Designs(np.zeros((len(menus), 0), dtype=np.intp), np.zeros(0, dtype=bool))
     if reduced is None:
-        return np.zeros((len(menus), 0), dtype=np.intp), None
+        return nothing
     menus, limits = reduced
-    fronts = Fronts(limits, clock.share(_SHARE_OF_TIME), min(most, _MAX_PICKS // len(menus)))
+    has_many = len(limits) > FEW_RESOURCES
+    is_network = root is not None and bool(root.children)
+    share = _SHARE_ON_A_NETWORK if has_many and is_network else _SHARE_OF_TIME
+    patience = _PATIENCE_WITH_MANY if has_many else _PATIENCE
+    fronts = Fronts(limits, clock.share(share), min(most, _MAX_PICKS // len(menus)), patience)
     try:
-        return _picks(fronts, root, menus), None
-    except (Stopped, KeyboardInterrupt) as stop:
-        return rough_front(root, menus, limits, clock.share(SHARE_WITH_ROUGH)), str(
-            stop
-        ) or "interrupt"
-
-
-def rough_front(
-    root: Block | None, menus: Sequence[Menu], limits: FloatArray, clock: Clock
-) -> IntArray:
-    """Picks[subsystem, design] of a spread of good designs, in about the time that is left."""
-    seconds = float(np.clip(clock.seconds - clock.elapsed, *_ROUGH_SECONDS))
-    found = []
-    in_series = root is None or not root.children
-    if in_series and len(limits) > 0:
-        additive = menus if root is None else [menu.additive() for menu in menus]
-        found.append(options_of(menus, supported(additive, limits, seconds / 2)))
-    kept = int(np.sqrt(seconds * _PAIRS_A_SECOND / len(menus)))
-    if kept >= _USEFULLY_KEPT or not found:
-        fronts = Fronts(limits, Clock(), most=np.iinfo(np.intp).max, thin=max(kept, _FEWEST_KEPT))
-        found.append(_picks(fronts, root, menus))
-    return np.hstack(found)
-
-
-def supported(menus: Sequence[Menu], limits: FloatArray, seconds: float) -> IntArray:
-    """Index[menu, design] of designs that are best at random prices, so non-dominated."""
-    clock = Clock()
-    stack = Stack(menus)
-    random = np.random.default_rng(0)
-    # ln prices run from those at which the limits bind to those at which no extra is worth buying.
-    loss_at_stake = (stack.most(stack.loss) - stack.least(stack.loss)).sum()
-    highest = np.log(10 * (loss_at_stake + 1e-100) / np.maximum(limits, 1e-100))
-    binding = relax(stack, stack.loss, limits, clock).prices
-    lowest = np.log(np.maximum(binding, np.exp(highest - _PRICE_RANGE)))
-
-    draws = min(_PRICE_DRAWS, _MOST_PRICED_PICKS // len(menus))
-    batch = int(np.clip(_PRICED_AT_ONCE // len(stack.loss), 2, draws))
-    designs = []
-    for _ in range(draws // batch):
-        # Prices rise together, and are mostly low, where the front is longest.
-        share = random.random((batch, 1)) ** 2 * random.uniform(0.6, 1.0, (batch, len(limits)))
-        prices = np.exp(lowest + share * (highest - lowest))  # [draw, resource]
-        # Every other draw shares the limits' worth out anew, to reach the sides of the front.
-        worth = prices[::2] @ limits * random.uniform(0.5, 1.0, len(prices[::2]))
-        split = random.dirichlet(np.full(len(limits), _EVENNESS), len(worth))
-        prices[::2] = worth[:, None] * split / np.maximum(limits, 1e-100)
-        index = np.array([(menu.loss + prices @ menu.uses).argmin(axis=1) for menu in menus])
-        designs.append(index[:, fits(stack.total_uses(index + stack.starts[:, None]), limits)])
-        if clock.elapsed > seconds:
-            break
-    return np.unique(np.hstack(designs), axis=1)
-
-
-def _picks(fronts: Fronts, root: Block | None, menus: Sequence[Menu]) -> IntArray:
-    front = fronts.fold(menus, np.add) if root is None else fronts.of(root, menus)
-    return front.picks[np.argsort(front.subsystems)]
+        front = fronts.fold(menus, np.add) if root is None else fronts.of(root, menus)
+        return Designs(front.picks[np.argsort(front.subsystems)], np.zeros(len(front), dtype=bool))
+    except Stopped as stop:
+        stopped = str(stop)
+        rest = clock.part(_SHARE_FOR_ROUGH)
+    except KeyboardInterrupt:
+        stopped = INTERRUPT
+        rest = Clock(0)
+    if not or_rough:
+        return nothing._replace(stopped=stopped)
+    rough = rough_front(root, menus, limits, rest, is_objective)
+    return rough._replace(stopped=rough.stopped or stopped)

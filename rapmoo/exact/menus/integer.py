@@ -8,7 +8,6 @@ HiGHS can rule out good ones, so it gets uses that are rounded down to whole ste
 lowered by far more than its tolerances can add up to, and every design that it returns is checked.
 """
 
-import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -90,9 +89,7 @@ def search_by_highs(
     if search.ceiling < np.inf:
         options["mip_max_improving_sols"] = 1
     first = None if start is None else np.isin(places, start).astype(float)
-    clock = copy.copy(search.clock)
-    clock.seconds = clock.deadline(_SHARE_OF_TIME)
-    found = programme.solve_in_integers(first, options, clock)
+    found = programme.solve_in_integers(first, options, search.clock.part(_SHARE_OF_TIME))
     if found.values is not None:
         offer(places[kept.argmin(-found.values)])
     search.prove((min(found.bound / _SCALE, 1.0) - _MARGIN) * cutoff)

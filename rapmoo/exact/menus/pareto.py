@@ -17,15 +17,14 @@ from rapmoo.exact.menus.ranges import Ranges
 from rapmoo.exact.search import Clock, Stopped
 from rapmoo.reliability.blocks import Block, Combine
 
-# Trials in a generation of the local search: before a walk, and for each option of a thinned front.
+# Trials in a generation of the local search before a walk.
 _EFFORT = 10_000
-_EFFORT_PER_OPTION = 8
 # The archive's staircase is updated at every step of a walk, so it is a small one.
 _ARCHIVE_CELLS = 100_000
 # The exact filter is slow, so it waits until the archive has doubled, and grown by this many more.
 _UNFILTERED = 50_000
-# Thinning coarsens its cells by this factor until few enough are left.
-_COARSER = 0.6
+# A fold never gives up within this share of its time.
+_FIRST_SHARE = 0.08
 
 
 class Fronts:
@@ -39,17 +38,15 @@ class Fronts:
         Keeps the time limit.
     most
         A front of more designs raises `Stopped`.
-    thin
-        If given, only about so many options of each part are kept, and nothing is proven.
+    patience
+        Work that is on course to take so many times the time limit raises `Stopped` at once.
     """
 
-    def __init__(
-        self, limits: FloatArray, clock: Clock, most: int, thin: int | None = None
-    ) -> None:
+    def __init__(self, limits: FloatArray, clock: Clock, most: int, patience: float) -> None:
         self._limits = limits
         self._clock = clock
         self._most = most
-        self._thin = thin
+        self._patience = patience
 
     def of(self, block: Block, menus: Sequence[Menu]) -> Menu:
         """The front of `block`, from a menu of unreliabilities for each of its rows."""
@@ -63,47 +60,32 @@ class Fronts:
 
     def fold(self, parts: Sequence[Menu], combine: Combine) -> Menu:
         """The front of parts whose losses `combine` two at a time."""
-        front = self._kept(parts[0])
-        for part in parts[1:]:
-            front = merge(front, self._kept(part), combine, self._limits, self._clock, self._most)
-            if self._thin is not None:
-                front = self._kept(front)
-        return self._kept(front)
+        front, *others = map(self._kept, parts)
+        sizes = np.array([len(part) for part in others])
+        pairs = 0
+        for merged, part in enumerate(others):
+            pairs += len(front) * len(part)
+            # A front grows at least in step with the number of its parts.
+            growth = np.arange(merged + 2, len(others) + 1) / (merged + 1)
+            ahead = len(front) * growth @ sizes[merged + 1 :]
+            share = np.clip(self._patience * pairs / max(pairs + ahead, 1), _FIRST_SHARE, 1.0)
+            front = merge(front, part, combine, self._limits, self._clock.share(share), self._most)
+        return front.take(np.argsort(front.loss, kind="stable"))
 
     def _searched(self, gate: Block, parts: list[Menu]) -> Menu:
         archive = _Archive(parts, self._limits, self._most, self._clock)
         weights = 1 / np.maximum(archive.top, 1e-300)
         # A filled archive lets the walk prune from its start.
-        effort = _EFFORT if self._thin is None else _EFFORT_PER_OPTION * self._thin
-        found = pareto_local_search(gate, parts, self._limits, weights, self._clock, effort)
+        found = pareto_local_search(gate, parts, self._limits, weights, self._clock, _EFFORT)
         archive.collect(*found)
-        if self._thin is None:
-            no_extra_rows = np.zeros((0, sum(map(len, parts))))
-            for _ in Ranges(gate, parts, no_extra_rows, weights).walk(archive):
-                self._clock.tick()
-        return self._kept(archive.front())
+        no_extra_rows = np.zeros((0, sum(map(len, parts))))
+        for _ in Ranges(gate, parts, no_extra_rows, weights).walk(archive):
+            self._clock.tick()
+        return archive.front()
 
     def _kept(self, menu: Menu) -> Menu:
         self._clock.tick()
-        menu = menu.efficient(self._clock.tick)
-        if self._thin is None or len(menu) <= self._thin:
-            return menu
-        return menu.take(np.unique(_spread(menu, self._thin)))
-
-
-def _spread(menu: Menu, count: int) -> IntArray:
-    """About `count` options of a sorted menu: the best of each cell of use, and the leanest."""
-    low = menu.uses.min(axis=1, keepdims=True)
-    high = menu.uses.max(axis=1, keepdims=True)
-    share = (menu.uses - low) / np.maximum(high - low, 1e-300)  # [resource, option]
-    # A sum with random weights gives each cell a number of its own, among any number of resources.
-    weights = np.random.default_rng(0).random(len(share))
-    steps = float(count)
-    best = np.arange(len(menu))
-    while len(best) > count:
-        _, best = np.unique(weights @ np.floor(share * steps), return_index=True)
-        steps *= _COARSER
-    return np.concatenate([best, menu.uses.argmin(axis=1), [share.sum(axis=0).argmin()]])
+        return menu.efficient(self._clock.tick)
 
 
 class _Archive:

@@ -9,16 +9,15 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.dials.front import DialFront, budget_grid, coarse_to_fine
 from rapmoo.exact.dials.options import Dials, trim
 from rapmoo.exact.dials.solver import DialSolver
-from rapmoo.exact.epsilon import Enclosure
 from rapmoo.exact.menu import options_of
-from rapmoo.exact.menus.front import SHARE_WITH_ROUGH, rough_front
 from rapmoo.exact.menus.series import all_within
-from rapmoo.exact.search import Choice, Clock, Search, Stopped
+from rapmoo.exact.rough.front import rough_front, sketching_clock
+from rapmoo.exact.rough.hull import Enclosure
+from rapmoo.exact.search import INTERRUPT, Choice, Clock, Search, Stopped
 from rapmoo.exact.target import least_resource
 from rapmoo.problems.rrap.arrays import TunedArrays
 from rapmoo.problems.rrap.options import OptionList
 from rapmoo.problems.rrap.tuned import TunedGroup, sizes
-from rapmoo.solving.attempt import INTERRUPT
 from rapmoo.solving.front_error import rounded_up
 from rapmoo.solving.menus import MenuSpace
 from rapmoo.solving.provable import SLACK, FrontFound, FrontRequest
@@ -37,6 +36,8 @@ _ENCLOSING_SECONDS = 5.0
 _ENCLOSING_LEVELS = (20, 1000)
 _SUPPORTED_SECONDS = 8.0
 _MAX_FRONT_CELLS = 50_000_000
+# Of the time limit. The rest is for the sketch's error.
+_SHARE_WITH_SKETCH = 0.92
 # The share of a front's tolerance that is kept for rounding each r to a float.
 _FOR_ROUNDING = 1e-3
 
@@ -206,7 +207,7 @@ class DialSpace:
             self._sample(solver, limits, others, budgets, working, clock.share(0.75), found)
         except (Stopped, KeyboardInterrupt) as stop:
             stopped = str(stop) or INTERRUPT
-            sketching = clock.share(SHARE_WITH_ROUGH)
+            sketching = clock.share(_SHARE_WITH_SKETCH)
             if not self._root.children:
                 left = sketching.seconds - sketching.elapsed
                 found.append(solver.supported(min(left / 4, _SUPPORTED_SECONDS)))
@@ -283,8 +284,10 @@ class DialSpace:
     ) -> tuple[IntArray, FloatArray]:
         """Good points with no proof, in about the time that is left."""
         assert solver.reduced is not None
-        vectors = rough_front(self._root, solver.sampled(12), solver.reduced[1], clock)
-        vectors = np.unique(vectors, axis=1)
+        found = rough_front(
+            self._root, solver.sampled(12), solver.reduced[1], sketching_clock(clock)
+        )
+        vectors = np.unique(found.picks, axis=1)
         stride = 1 + vectors.size * len(budgets) // (_MAX_FRONT_CELLS // 20)
         front = self._dial_front(vectors[:, ::stride], others, budgets)
         with suppress(Stopped):

@@ -16,14 +16,13 @@ from rapmoo.exact.dials.rising.front import RisingFront
 from rapmoo.exact.dials.rising.options import RisingDials, TunedChoice, between
 from rapmoo.exact.dials.rising.solver import RisingSolver
 from rapmoo.exact.menu import options_of
-from rapmoo.exact.menus.front import rough_front
 from rapmoo.exact.menus.series import all_within
-from rapmoo.exact.search import Choice, Clock, Search, Stopped
+from rapmoo.exact.rough.front import rough_front, sketching_clock
+from rapmoo.exact.search import INTERRUPT, Choice, Clock, Search, Stopped
 from rapmoo.exact.target import least_resource
 from rapmoo.problems.rrap.costs import GroupCosts
 from rapmoo.problems.rrap.options import OptionList
 from rapmoo.problems.rrap.priced import PricedGroup
-from rapmoo.solving.attempt import INTERRUPT
 from rapmoo.solving.menus import MenuSpace
 from rapmoo.solving.provable import SLACK, FrontFound, FrontRequest
 from rapmoo.system.model import Model
@@ -270,7 +269,9 @@ class RisingSpace:
         self, solver: RisingSolver, request: FrontRequest, budgets: FloatArray, clock: Clock
     ) -> _Designs:
         """Good points with no proof, in about the time that is left."""
-        vectors = rough_front(self._root, solver.sampled(_SKETCH_LEVELS), solver.spare, clock)
+        vectors = rough_front(
+            self._root, solver.sampled(_SKETCH_LEVELS), solver.spare, sketching_clock(clock)
+        ).picks
         vectors = np.unique(vectors, axis=1)
         vectors = vectors[:, :: 1 + vectors.shape[1] // _SKETCH_VECTORS]
         cells = self._cells(_SKETCH_TOLERANCE, Clock())
