@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from rapmoo.reliability.expression import leaves
+from rapmoo.reliability.structures.expression import leaves
 
 BRIDGE = [("in", "s1"), ("in", "s3"), ("s1", "s2"), ("s3", "s4"), ("s2", "out"), ("s4", "out")]
 BRIDGE += [("s1", "s5"), ("s3", "s5"), ("s5", "s2"), ("s5", "s4")]

@@ -20,11 +20,15 @@ LEAST_OBJECTIVES = 5
 
 _WEIGHTINGS = 3000
 _UNEVENNESS = 3  # the power of an exponential draw, so that a few resources decide each weighting
-# The leading objective's weight is scaled from that of one objective to so many times that of all.
-_MOST_LEAD = 3.0
-_LEAD_SKEW = 2  # the power of a uniform draw: most of the volume is at the lean end
-_BATCHES_PER_CONTEST = 4  # a contest costs as much as a generation does
-_SUITORS = 80  # a mate is the nearest of so many
+# Most of the volume is at the lean end, so the leading objective mostly weighs as one among all.
+# In this share of the weightings it weighs between these multiples of all the others together.
+_LED_SHARE = 0.2
+_LEADS = (0.15, 4.0)
+_BATCHES_PER_CONTEST = 3  # a contest costs as much as a generation does
+_SUITORS = 200  # a mate is the nearest of so many
+_SHARED = 0.3  # of a mate's subsystems are the champion's, so that a child stays near one of them
+#: The factor on the mutation's `prob`: good options are soon found, and good combinations are not.
+MUTATION_FACTOR = 0.4
 
 
 class Champions:
@@ -41,9 +45,12 @@ class Champions:
     def __init__(self, layout: Layout, random: np.random.Generator) -> None:
         # [weighting, objective]
         weights = random.exponential(size=(_WEIGHTINGS, layout.n_obj)) ** _UNEVENNESS
-        least = 1 / layout.n_obj
-        leads = least * (_MOST_LEAD / least) ** (random.random(_WEIGHTINGS) ** _LEAD_SKEW)
-        weights[:, layout.lead] *= leads * layout.n_obj
+        led = random.random(_WEIGHTINGS) < _LED_SHARE
+        heavy = np.exp(random.uniform(*np.log(_LEADS), _WEIGHTINGS))
+        light = random.exponential(1 / layout.n_obj, _WEIGHTINGS)
+        weights[:, layout.lead] = 0.0
+        weights[:, layout.lead] = weights.sum(axis=1) * np.where(led, heavy, light)
+        self._layout = layout
         self._weights = weights.astype(np.float32)
         self._X = np.zeros((0, len(layout.owner)))
         self._F = np.zeros((0, layout.n_obj))
@@ -76,7 +83,10 @@ class Champions:
         # [pair, suitor]: the squared distance, less a term that is the same along each row.
         distances = (scaled[suitors] ** 2).sum(axis=1) - 2 * scaled[first] @ scaled[suitors].T
         distances[first[:, None] == suitors] = np.inf
-        return self._X[[first, suitors[distances.argmin(axis=1)]]]
+        X = self._X[first]
+        shared = random.random((pairs, self._layout.subsystems)) < _SHARED
+        mates = self._X[suitors[distances.argmin(axis=1)]]
+        return np.array([X, np.where(shared[:, self._layout.owner], X, mates)])
 
     def are_new(self, X: FloatArray) -> BoolArray:
         """Which rows have not been evaluated. Parents that live long repeat their children."""

@@ -107,16 +107,17 @@ def works_on_arrays(mating: Any) -> bool:
 
 
 def bred(
-    mating: Mating, space: Any, parents: FloatArray, random: np.random.Generator
+    mating: Mating, space: Any, parents: FloatArray, random: np.random.Generator, factor: float
 ) -> FloatArray:
     """Two children of each pair of `parents[parent, pair, variable]`, not yet rounded.
 
     `space` is what the operators need of the problem: a `Layout`, or for the mixed ones a `Box`.
+    `factor` scales the mutation's `prob`.
     """
     pairs = parents.shape[1]
     crossed = random.random(pairs) < get(mating.crossover.prob)
     children = np.where(crossed[:, None], mating.crossover.cross(space, random, parents), parents)
     X = children.reshape(2 * pairs, -1)
-    changed = random.random(len(X)) < get(mating.mutation.prob)
+    changed = random.random(len(X)) < factor * get(mating.mutation.prob)
     X[changed] = mating.mutation.mutate(space, random, X[changed])
     return X[random.permutation(len(X))]

@@ -18,7 +18,7 @@ from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.batch import Batch, beyond, outputs_of
 from rapmoo.algorithms.box import Box
 from rapmoo.algorithms.breeding import SubsystemCrossover
-from rapmoo.algorithms.champions import LEAST_OBJECTIVES, Champions
+from rapmoo.algorithms.champions import LEAST_OBJECTIVES, MUTATION_FACTOR, Champions
 from rapmoo.algorithms.directions import finest_directions
 from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.keywords import OPERATORS, check_keywords
@@ -161,8 +161,9 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
         seen = {row.tobytes() for row in self._population.X}
         children = []
         needed = self.n_offsprings
+        factor = MUTATION_FACTOR if self._champions else 1.0
         for attempt in range(self.mating.n_max_iterations):
-            X = bred(self.mating, self._space, self._parents(), self.random_state)
+            X = bred(self.mating, self._space, self._parents(), self.random_state, factor)
             X = self._mended(X, self.mating.repair)
             if self._champions and attempt < _CHOOSY_ROUNDS:
                 X = X[self._champions.are_new(X)]

@@ -10,7 +10,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count
 from rapmoo.problems.base import DesignProblem
-from rapmoo.reliability.simulation import in_batches
+from rapmoo.reliability.simulators.mission import in_batches
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 

@@ -11,9 +11,9 @@ from rapmoo.analysis.limits import LimitEffect, limit_effects
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
 from rapmoo.problems.base import DesignProblem
-from rapmoo.reliability.cuts import Stop, likeliest_cuts
 from rapmoo.reliability.lifetime import mean_time_to_failure, unreliability_over
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.cuts import Stop, likeliest_cuts
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_number, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure

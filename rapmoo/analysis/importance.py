@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.reliability.cut_unions import cut_unions
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.cut_unions import cut_unions
+from rapmoo.reliability.structures.structure import Structure
 
 # A difference that is a smaller share of Q than this has lost digits, and is computed directly.
 _LEAST_DIFFERENCE = 1e-4

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from rapmoo.reliability.groups import Group
 from rapmoo.reliability.lifetime import unreliability_over
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.units.groups import Group
 
 # In ln t. Short steps keep the search out of the far tail, where spares are hard to convolve.
 _FIRST_STEP = 0.5

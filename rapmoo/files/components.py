@@ -14,7 +14,7 @@ from rapmoo.files.record import Record
 from rapmoo.files.tables.numbers import name_of, plain
 from rapmoo.problems.base import DesignProblem
 from rapmoo.reliability.fuzzy import Amount, check_amount
-from rapmoo.reliability.lives import Fixed, Life
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.system.columns import Column
 from rapmoo.system.fields import AVAILABLE, LIFE_COLUMNS, NAME_COLUMNS
 from rapmoo.system.formulas import Formula

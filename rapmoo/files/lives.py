@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from rapmoo.errors import InputError, located
 from rapmoo.files.record import Record
-from rapmoo.reliability.derived_lives import LateWeibull, constant_rate
-from rapmoo.reliability.lives import Bathtub, Erlang, Exponential, Fixed, ShockLife, Weibull
+from rapmoo.reliability.units.derived_lives import LateWeibull, constant_rate
+from rapmoo.reliability.units.lives import Bathtub, Erlang, Exponential, Fixed, ShockLife, Weibull
 from rapmoo.system.fields import LIFE_COLUMNS
 
 #: The fields of which each alone says how long a unit lasts. The others only shape a law.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rapmoo.errors import InputError
-from rapmoo.reliability.lives import Fixed, ShockLife
+from rapmoo.reliability.units.lives import Fixed, ShockLife
 from rapmoo.system.columns import Column
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

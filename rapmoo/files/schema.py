@@ -12,7 +12,7 @@ from rapmoo.files.documents import Schema, check_format, validated
 from rapmoo.files.record import Record
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.registry import families, family_in_file, family_named, is_source_file
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Subsystem
 from rapmoo.system.settings import STANDARD_SETTINGS, Settings

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 from rapmoo.errors import InputError
 from rapmoo.problems.inputs import Inputs, standard_inputs
 from rapmoo.reliability.fuzzy import Amount
-from rapmoo.reliability.groups import Group
-from rapmoo.reliability.lives import Fixed, Life
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.solving.provable import Provable
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design

@@ -11,10 +11,10 @@ from rapmoo.errors import InputError, located
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.family import IndependentUnits
 from rapmoo.problems.groups import GroupModel
-from rapmoo.reliability.groups import Group
 from rapmoo.reliability.lifetime import mean_times_to_failure
-from rapmoo.reliability.lives import Fixed
-from rapmoo.reliability.simulation import system_lives
+from rapmoo.reliability.simulators.mission import system_lives
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.lives import Fixed
 from rapmoo.system.design import Design, DesignRow
 from rapmoo.system.population import Figure, Population
 from rapmoo.system.trials import Outcomes, Trials

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.reliability.groups import Group
-from rapmoo.reliability.lives import Fixed
-from rapmoo.reliability.profiles import ALMOST_SURE, profile
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.lives import Fixed
+from rapmoo.reliability.units.profiles import ALMOST_SURE, profile
 
 # Shares of the MTTF: the error allowed to one panel, and what may be left out at either end.
 _PANEL_ERROR = 1e-9

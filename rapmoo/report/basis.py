@@ -8,7 +8,14 @@ from typing import Any
 from rapmoo.files.origins import MOST_LISTED_ROWS
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.inputs import Inputs
-from rapmoo.reliability.expression import Circuit, Expression, Name, Vote, is_parallel, is_series
+from rapmoo.reliability.structures.expression import (
+    Circuit,
+    Expression,
+    Name,
+    Vote,
+    is_parallel,
+    is_series,
+)
 from rapmoo.report.tables import TextTable
 from rapmoo.report.values import as_code, as_text, life_in_words, source_of, were_mtbfs
 from rapmoo.system.display import cells, some_of

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from rapmoo.errors import InputError
@@ -75,7 +74,7 @@ def _caption(front: Front, name: str | None = None) -> str:
     return f"{name} ({len(front):,} designs)"
 
 
-def scatter(ax: Axes, names: list[str], layer: Layer, most: int | None = None, **style: Any) -> Any:
+def scatter(ax: Any, names: list[str], layer: Layer, most: int | None = None, **style: Any) -> Any:
     """Draw these figures of the layer's designs, or of about `most`. Returns a legend handle."""
     stride = 1 if most is None else 1 + len(layer.designs) // most
     places = [on_axis(layer.designs, name)[::stride] for name in names]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.reliability.expression import Expression, Name, Network, Vote, is_series
+from rapmoo.reliability.structures.expression import Expression, Name, Network, Vote, is_series
 
 Sizes = Mapping[str, tuple[float, float]]
 

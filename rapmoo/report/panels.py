@@ -4,8 +4,15 @@ from collections import Counter
 from dataclasses import replace
 from itertools import count
 
-from rapmoo.reliability.expression import Circuit, Expression, Name, Vote, parallel, series
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.expression import (
+    Circuit,
+    Expression,
+    Name,
+    Vote,
+    parallel,
+    series,
+)
+from rapmoo.reliability.structures.structure import Structure
 
 
 class Panels:

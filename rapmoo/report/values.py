@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from rapmoo.reliability.lives import Exponential, Fixed
+from rapmoo.reliability.units.lives import Exponential, Fixed
 from rapmoo.system.units import TIME, Units
 
 # Enough to redo any figure, and too few to show the rounding of floating point.

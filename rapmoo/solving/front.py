@@ -11,7 +11,7 @@ import numpy as np
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_choice, check_count, check_number
 from rapmoo.exact.dominance import distinct_nondominated
-from rapmoo.reliability.lives import complement
+from rapmoo.reliability.units.lives import complement
 from rapmoo.solving import choosing
 from rapmoo.solving.cautions import nothing_works
 from rapmoo.system.design import Design

@@ -9,7 +9,7 @@ from rapmoo.exact.rough.epsilon import Points, proven_epsilon
 from rapmoo.exact.rough.front import FEW_RESOURCES
 from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Clock
-from rapmoo.reliability.blocks import log_loss
+from rapmoo.reliability.structures.blocks import log_loss
 from rapmoo.solving.attempt import ceiling_of
 from rapmoo.solving.front import Front
 from rapmoo.solving.provable import Provable

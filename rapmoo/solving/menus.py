@@ -18,7 +18,7 @@ from rapmoo.exact.menus.solver import solve_menus
 from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
 from rapmoo.exact.target import least_resource
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.solving.provable import SLACK, FrontFound, FrontRequest
 from rapmoo.system.model import Model
 from rapmoo.system.subsystem_model import Options

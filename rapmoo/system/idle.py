@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from rapmoo.reliability.fuzzy import Triangular
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.display import some_of
 from rapmoo.system.formulas import Formula
 from rapmoo.system.parts import Component, Subsystem

@@ -7,7 +7,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_number
-from rapmoo.reliability.lives import complement
+from rapmoo.reliability.units.lives import complement
 from rapmoo.system.display import format_number, format_reliability, format_rounded
 
 # A smaller probability counts as this, so that its logarithm is finite.

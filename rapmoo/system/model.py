@@ -15,7 +15,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_number, located
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system import assessment, idle
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design

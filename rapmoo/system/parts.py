@@ -6,7 +6,7 @@ from typing import Any
 
 from rapmoo.errors import InputError, check_choice, check_count, check_name, check_number
 from rapmoo.reliability.fuzzy import Amount, check_amount
-from rapmoo.reliability.lives import Fixed, Life, ShockLife
+from rapmoo.reliability.units.lives import Fixed, Life, ShockLife
 from rapmoo.system.columns import Column
 from rapmoo.system.settings import Settings
 

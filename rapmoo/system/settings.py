@@ -8,7 +8,7 @@ from typing import Any
 
 from rapmoo.errors import InputError, unknown
 from rapmoo.reliability.fuzzy import Amount
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.scheme import Scheme
 from rapmoo.system.columns import Column
 
 #: The most units of a subsystem that neither a setting nor a limit bounds.

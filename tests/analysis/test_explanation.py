@@ -7,7 +7,7 @@ from scipy.stats import gamma
 from rapmoo import explain, get_problem, solve
 from rapmoo.problems import RAP, Component, Design, DesignRow, Settings, Subsystem
 from rapmoo.reliability import Exponential, Weibull
-from rapmoo.reliability.simulation import system_lives
+from rapmoo.reliability.simulators.mission import system_lives
 
 
 def explained(lives, rows, structure=None, **settings):

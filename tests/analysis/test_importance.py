@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from rapmoo.analysis.importance import importances
-from rapmoo.reliability import Structure, cut_unions
+from rapmoo.reliability import Structure
+from rapmoo.reliability.structures import cut_unions
 
 BRIDGE = [["a", "b"], ["c", "d"], ["a", "e", "d"], ["c", "e", "b"]]
 

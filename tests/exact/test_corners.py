@@ -19,7 +19,7 @@ from rapmoo.problems import (
     TunableUnit,
 )
 from rapmoo.reliability import Exponential, Structure
-from rapmoo.reliability.lives import complement
+from rapmoo.reliability.units.lives import complement
 from tests.reliability.precise import at_least, fewer_than, near, precisely
 
 pytestmark = pytest.mark.filterwarnings("error")

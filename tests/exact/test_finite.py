@@ -12,8 +12,8 @@ from rapmoo.exact.menu import Menu, Stack, above_least
 from rapmoo.exact.menus.stages import Stages
 from rapmoo.exact.search import Choice, Clock, Search
 from rapmoo.problems import RRAP, Settings, Subsystem, TunableUnit, bridges, random_rap
-from rapmoo.reliability.curves import GroupCurves
-from rapmoo.reliability.diagram import Diagram
+from rapmoo.reliability.structures.diagram import Diagram
+from rapmoo.reliability.units.curves import GroupCurves
 
 GOOD = np.array([0.1, 0.2])
 NAN = np.array([0.1, np.nan])

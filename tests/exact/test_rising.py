@@ -13,8 +13,8 @@ from rapmoo.exact.dials.rising.knapsack import picked, relax_knapsacks
 from rapmoo.exact.dials.rising.options import RisingDials, between
 from rapmoo.exact.dials.rising.solver import RisingSolver
 from rapmoo.exact.search import Clock, Search, Stopped
-from rapmoo.reliability.curves import GroupCurves
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.curves import GroupCurves
+from rapmoo.reliability.units.scheme import Scheme
 from rapmoo.system.formulas import as_formula
 from tests.oracles import random_paths, structure_of
 

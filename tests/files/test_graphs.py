@@ -4,7 +4,7 @@ import pytest
 
 from rapmoo import InputError, get_problem, solve
 from rapmoo.files.graphs.network import read_graph
-from rapmoo.reliability import topology
+from rapmoo.reliability.structures import topology
 from tests.graphs import BRIDGE_CSV, BRIDGE_GRAPHML
 from tests.structures import every_state, network_fails
 from tests.trees import probability

@@ -10,11 +10,11 @@ import pytest
 
 from rapmoo import InputError
 from rapmoo.reliability import Bathtub, Erlang, Exponential, Structure, Weibull
-from rapmoo.reliability.active import active_shortfalls, active_unreliability
-from rapmoo.reliability.curves import GroupCurves
-from rapmoo.reliability.groups import Group
-from rapmoo.reliability.inspection import MAX_QUEUE, Upkeep, running_cost
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.active import active_shortfalls, active_unreliability
+from rapmoo.reliability.units.curves import GroupCurves
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.inspection import MAX_QUEUE, Upkeep, running_cost
+from rapmoo.reliability.units.scheme import Scheme
 from tests.reliability.precise import at_least, failed_by, fewer_than, near, precisely
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from rapmoo.reliability.derived_lives import LateWeibull, in_series, part_time
-from rapmoo.reliability.groups import Group
-from rapmoo.reliability.lives import Bathtub, Erlang, Exponential, Weibull
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.derived_lives import LateWeibull, in_series, part_time
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.lives import Bathtub, Erlang, Exponential, Weibull
+from rapmoo.reliability.units.scheme import Scheme
 
 TIMES = np.array([1e-3, 30.0, 150.0, 400.0])
 LATE = stats.weibull_min(2.5, loc=40, scale=200)

@@ -7,10 +7,11 @@ import pytest
 
 from rapmoo import InputError
 from rapmoo.experiments.identity.outline import Outline
-from rapmoo.reliability import Structure, compiler
-from rapmoo.reliability.cuts import likeliest_cuts
-from rapmoo.reliability.diagram import Diagram
-from rapmoo.reliability.simulation import joined_lives
+from rapmoo.reliability import Structure
+from rapmoo.reliability.simulators.mission import joined_lives
+from rapmoo.reliability.structures import compiler
+from rapmoo.reliability.structures.cuts import likeliest_cuts
+from rapmoo.reliability.structures.diagram import Diagram
 from tests.structures import every_state, random_tree, tree_fails
 
 

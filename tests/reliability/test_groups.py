@@ -5,7 +5,7 @@ from scipy import integrate, stats
 from rapmoo import InputError, get_problem, simulate, solve
 from rapmoo.problems import RAP, Component, Design, DesignRow, Settings, Subsystem
 from rapmoo.reliability import Bathtub, Erlang, Exponential, Triangular, Weibull
-from rapmoo.reliability.groups import Group
+from rapmoo.reliability.units.groups import Group
 from tests import json_data
 
 TUB = Bathtub(rate=0.02, shape=2, alpha1=0.4, t1=12, alpha2=3.5, t2=80)

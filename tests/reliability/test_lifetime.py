@@ -7,9 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 from rapmoo.reliability import Bathtub, Erlang, Exponential, Fixed, Structure, Weibull
-from rapmoo.reliability.groups import Group
 from rapmoo.reliability.lifetime import mean_time_to_failure, mean_times_to_failure
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.scheme import Scheme
 
 pytestmark = pytest.mark.filterwarnings("error")
 

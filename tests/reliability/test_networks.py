@@ -6,8 +6,8 @@ import pytest
 
 from rapmoo import InputError
 from rapmoo.reliability import Structure
-from rapmoo.reliability.cuts import likeliest_cuts
-from rapmoo.reliability.simulation import joined_lives
+from rapmoo.reliability.simulators.mission import joined_lives
+from rapmoo.reliability.structures.cuts import likeliest_cuts
 from tests.structures import every_state, grid_links, network_fails, random_network
 
 

@@ -8,12 +8,12 @@ import pytest
 from scipy import integrate, stats
 
 from rapmoo.reliability import Bathtub, Erlang, Exponential, Fixed, Weibull
-from rapmoo.reliability.capacity import Supply, shortfalls, unserved_share
-from rapmoo.reliability.counting import exactly_working
-from rapmoo.reliability.groups import Group
-from rapmoo.reliability.repair import RepairedGroups
-from rapmoo.reliability.scheme import Scheme
-from rapmoo.reliability.simulation import group_lives
+from rapmoo.reliability.simulators.mission import group_lives
+from rapmoo.reliability.units.capacity import Supply, shortfalls, unserved_share
+from rapmoo.reliability.units.counting import exactly_working
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.repair import RepairedGroups
+from rapmoo.reliability.units.scheme import Scheme
 from tests import json_data
 
 

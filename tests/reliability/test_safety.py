@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from rapmoo import InputError
-from rapmoo.reliability.demands import failed_demands
-from rapmoo.reliability.safety import Channel, VotedGroup, Voting, sil_band
+from rapmoo.reliability.simulators.safety import failed_demands
+from rapmoo.reliability.units.safety import Channel, VotedGroup, Voting, sil_band
 
 YEAR = 8760
 VOTINGS = ("1oo1", "1oo2", "2oo2", "2oo3", "1oo3", "2oo4")

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from rapmoo import InputError
 from rapmoo.problems import bridges, grid
-from rapmoo.reliability import Structure, diagram_builder
-from rapmoo.reliability.cuts import likeliest_cuts
+from rapmoo.reliability import Structure
+from rapmoo.reliability.structures import diagram_builder
+from rapmoo.reliability.structures.cuts import likeliest_cuts
 from tests.oracles import path_test, random_paths, structure_of, unreliability_by_states
 
 NAMES = ["a", "b", "pump 1", "Ölfilter", "<e>", "f(x), 'g'"]

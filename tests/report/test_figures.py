@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rapmoo import explain, front, get_problem, solve, sweep
 from rapmoo.problems import RAP, Component, Settings, Subsystem, bridges, grid, random_rap
 from rapmoo.reliability import Exponential, Structure
-from rapmoo.reliability.expression import parse
+from rapmoo.reliability.structures.expression import parse
 from rapmoo.report import (
     plot_diagram,
     plot_front,

@@ -10,8 +10,8 @@ from scipy.stats import binom
 from rapmoo import front, get_problem, solve
 from rapmoo.problems import RAP, RRAP, AvailabilityRAP, Component, Settings, Subsystem, TunableUnit
 from rapmoo.reliability import Exponential, Weibull
-from rapmoo.reliability.scheme import Scheme
-from rapmoo.reliability.succession import succession_unreliability
+from rapmoo.reliability.units.scheme import Scheme
+from rapmoo.reliability.units.succession import succession_unreliability
 from rapmoo.system.formulas import as_formula
 from rapmoo.system.formulas.sizes import sizes_above
 from tests import DATA

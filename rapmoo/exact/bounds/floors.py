@@ -14,7 +14,7 @@ from rapmoo.exact.bounds.prices import relax
 from rapmoo.exact.bounds.tangent import LEAST_Q, Tangent, loss_bound, system_loss
 from rapmoo.exact.menu import Menu, Stack
 from rapmoo.exact.search import Search
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 _MOST_ROUNDS = 120
 # Each floor slows every node of the tree, and the highest few do nearly all the pruning.

@@ -16,7 +16,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.menu import ALMOST_ONE, finite_loss
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 #: Raising a q to this changes no system's unreliability by more than this.
 LEAST_Q = 1e-300

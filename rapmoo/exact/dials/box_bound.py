@@ -14,7 +14,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.exact.dials.sides import Box, Sides, by_failing, by_working, psi
 from rapmoo.exact.dials.water_filling import water_level
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Margins for rounding: of the bound in ln L, of the budget as a share, and of t.
 _BOUND_MARGIN = 1e-13

@@ -21,7 +21,7 @@ from rapmoo.exact.dials.options import Dials, Point
 from rapmoo.exact.dials.sides import Box
 from rapmoo.exact.dials.water_filling import on_budget
 from rapmoo.exact.finite import check_comparable, check_finite
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # One step takes this many sides of boxes, which stay in the processor's cache, or fewer if
 # evaluating them would take more multiplications than this, so that the clock is read often.

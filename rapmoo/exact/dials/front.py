@@ -14,7 +14,7 @@ from rapmoo.exact.dials.options import Dials, descend
 from rapmoo.exact.dominance import TIE, nondominated
 from rapmoo.exact.finite import check_comparable
 from rapmoo.exact.search import Clock
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Budgets are even in this power of money, or in a lower one if they span a wide ratio.
 _GRID_POWER = 0.7

@@ -16,8 +16,8 @@ from rapmoo.exact.bounds.tangent import Tangent, system_loss
 from rapmoo.exact.dials.water_filling import on_budget, water_level
 from rapmoo.exact.finite import check_finite
 from rapmoo.exact.menu import Menu
-from rapmoo.reliability.blocks import Block
-from rapmoo.reliability.curves import GroupCurves
+from rapmoo.reliability.structures.blocks import Block
+from rapmoo.reliability.units.curves import GroupCurves
 
 # ln q goes no lower, which keeps q just above the 1e-300 at which it counts as 0.
 _LEAST_LOG_Q = -690.0

@@ -29,7 +29,7 @@ import numpy as np
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.dials.chords import chords_under
 from rapmoo.exact.dials.options import Dials, Point
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Covers the rounding of kappa, as a share.
 _KAPPA_MARGIN = 1e-8

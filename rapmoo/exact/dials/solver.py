@@ -38,7 +38,7 @@ from rapmoo.exact.menus.cuts.tree import CutTree
 from rapmoo.exact.menus.series import all_within
 from rapmoo.exact.rough.supported import supported
 from rapmoo.exact.search import Choice, Search, take_turns
-from rapmoo.reliability.blocks import Block, alone
+from rapmoo.reliability.structures.blocks import Block, alone
 
 # Up to this many vectors are searched quicker than they are priced.
 _FEW_VECTORS = 12_000

@@ -17,7 +17,7 @@ from rapmoo.exact.menus.heuristic import PrimalHeuristic
 from rapmoo.exact.menus.series import all_within, solve_series
 from rapmoo.exact.menus.stages import Stages
 from rapmoo.exact.search import Clock, Search, Stopped
-from rapmoo.reliability.blocks import Block, Series
+from rapmoo.reliability.structures.blocks import Block, Series
 
 #: The structure of any single subsystem, so that one search serves them all.
 ONE_SUBSYSTEM = Block(Series(), 1)

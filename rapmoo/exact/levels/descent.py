@@ -8,7 +8,7 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim
 from rapmoo.exact.levels.menu import LevelMenu, picks_of
 from rapmoo.exact.search import Choice, Search
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Subsystems' losses that are evaluated in one step.
 _CELLS = 400_000

@@ -22,7 +22,7 @@ from rapmoo.exact.dominance import MOST_CELLS, Staircase, whole_rows
 from rapmoo.exact.levels.menu import Criteria, LevelMenu, Sieve, joined, least_uses, within
 from rapmoo.exact.menu import fits
 from rapmoo.exact.search import Clock, Stopped
-from rapmoo.reliability.blocks import Series
+from rapmoo.reliability.structures.blocks import Series
 
 # Pairs of options in one merge. More would take minutes.
 _MOST_PAIRS = 500_000_000

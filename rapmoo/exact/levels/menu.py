@@ -12,7 +12,7 @@ from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.dominance import nondominated
 from rapmoo.exact.menu import fits
 from rapmoo.exact.search import Clock, Stopped
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 #: Takes `q[level, option]`. Gives the rows in which one option must be no worse to beat another.
 Criteria = Callable[[FloatArray], FloatArray]

@@ -7,7 +7,7 @@ from rapmoo.exact.menu import Menu
 from rapmoo.exact.menus.cuts.tree import CutTree
 from rapmoo.exact.menus.heuristic import PrimalHeuristic
 from rapmoo.exact.search import Search
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Designs are listed when at most this many are left, or as many as so many multiplications judge.
 # The limits rule out most of those that are counted.

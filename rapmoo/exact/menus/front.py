@@ -9,7 +9,7 @@ from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.pareto import Fronts
 from rapmoo.exact.rough.front import FEW_RESOURCES, Designs, rough_front
 from rapmoo.exact.search import INTERRUPT, Clock, Stopped
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # The picks of a whole front that memory allows.
 _MAX_PICKS = 8_000_000

@@ -19,7 +19,7 @@ from rapmoo.exact.finite import check_finite
 from rapmoo.exact.menu import Menu, Stack, fits, options_of
 from rapmoo.exact.menus.stages import Stages
 from rapmoo.exact.search import Choice, Search
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Series problems solved before the local search begins. A restart is already near a good design.
 _FIRST_ROUNDS = 4

@@ -8,7 +8,7 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.dominance import nondominated
 from rapmoo.exact.menu import Menu, Stack, fits
 from rapmoo.exact.search import Clock
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 _GENERATIONS = 24
 # A block that takes more multiplications than this for one design gets fewer trials in proportion.

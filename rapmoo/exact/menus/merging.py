@@ -10,7 +10,7 @@ from rapmoo.exact.dominance import MOST_CELLS, Staircase, nondominated, whole_ro
 from rapmoo.exact.finite import check_finite
 from rapmoo.exact.menu import Menu, joined
 from rapmoo.exact.search import Clock, Stopped
-from rapmoo.reliability.blocks import Block, Combine
+from rapmoo.reliability.structures.blocks import Block, Combine
 
 # Pairs of options formed at once.
 _BATCH = 400_000

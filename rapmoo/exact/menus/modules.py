@@ -16,7 +16,7 @@ from rapmoo.exact.menu import Menu, Stack, empty_join, finite_loss, joined, pool
 from rapmoo.exact.menus.ranges import NO_CEILING, Ranges
 from rapmoo.exact.menus.series import solve_series
 from rapmoo.exact.search import Clock, Search, Stopped
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Designs in one band that memory allows, and the batches of them that are held unfiltered.
 _MAX_BAND = 2_000_000

@@ -15,7 +15,7 @@ from rapmoo.exact.menus.local_search import pareto_local_search
 from rapmoo.exact.menus.merging import merge
 from rapmoo.exact.menus.ranges import Ranges
 from rapmoo.exact.search import Clock, Stopped
-from rapmoo.reliability.blocks import Block, Combine
+from rapmoo.reliability.structures.blocks import Block, Combine
 
 # Trials in a generation of the local search before a walk.
 _EFFORT = 10_000

@@ -13,7 +13,7 @@ import numpy as np
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.finite import check_comparable, check_finite
 from rapmoo.exact.menu import Menu, Stack, fits
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 #: A ceiling that even a design that is sure to fail is below.
 NO_CEILING = 2.0

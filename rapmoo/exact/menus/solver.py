@@ -32,7 +32,7 @@ from rapmoo.exact.menus.modules import module_steps
 from rapmoo.exact.menus.ranges import NO_CEILING, Ranges
 from rapmoo.exact.menus.series import solve_series
 from rapmoo.exact.search import Choice, Search, take_turns
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # From this many subsystems in one module, the tree is unlikely to finish, and its bound is weak.
 _LARGE_MODULE = 16

@@ -11,7 +11,7 @@ from rapmoo.exact.bounds.tangent import system_loss
 from rapmoo.exact.menu import Menu, Stack, options_of
 from rapmoo.exact.rough.budgets import BudgetSearch
 from rapmoo.exact.search import INTERRUPT, Clock
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 #: With more resources than this, a front has many objectives, and a search gains for far longer.
 FEW_RESOURCES = 3

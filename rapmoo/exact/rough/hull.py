@@ -16,7 +16,7 @@ from rapmoo.exact.bounds.tangent import system_loss
 from rapmoo.exact.menu import Menu, Stack
 from rapmoo.exact.rough.supported import cheapest
 from rapmoo.exact.search import Clock, Search
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 _TANGENT_ROUNDS = 12
 # Covers the rounding of a plane, as a share of what is summed in it.

@@ -17,7 +17,7 @@ from rapmoo.experiments.identity import released
 from rapmoo.experiments.identity.origin import family_of, is_users, is_users_code
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.custom import CustomRAP
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.formulas.formula import Formula
 
 CACHES = ("cache", "_fronts")

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from rapmoo.errors import InputError, located
 from rapmoo.files.graphs.graph import Graph, is_directed
-from rapmoo.reliability.topology import MAX_LINKS
+from rapmoo.reliability.structures.topology import MAX_LINKS
 from rapmoo.system.display import some_of
 
 MAX_LINES = 100_000

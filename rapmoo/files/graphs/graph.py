@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from rapmoo.errors import InputError, check_name
-from rapmoo.reliability.topology import check_link_count
+from rapmoo.reliability.structures.topology import check_link_count
 
 #: Two nodes and a subsystem.
 Link = tuple[str, str, str]

@@ -13,7 +13,7 @@ from rapmoo.files.graphs.graph import Graph
 from rapmoo.files.graphs.graphml import parse_graphml
 from rapmoo.files.slips import alike_names
 from rapmoo.files.text import decode, read_bytes
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.display import some_of
 
 MAX_GRAPH_BYTES = 10_000_000

@@ -12,9 +12,9 @@ from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.meaning.rates import set_life
 from rapmoo.files.meaning.sums import rows_of_all_modes
 from rapmoo.files.record import Record
-from rapmoo.reliability.derived_lives import in_series
 from rapmoo.reliability.fuzzy import Triangular, check_amount
-from rapmoo.reliability.lives import Erlang, Fixed, ShockLife
+from rapmoo.reliability.units.derived_lives import in_series
+from rapmoo.reliability.units.lives import Erlang, Fixed, ShockLife
 from rapmoo.system.columns import Column, InSeries
 from rapmoo.system.display import some_of
 from rapmoo.system.fields import (

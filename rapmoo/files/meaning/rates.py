@@ -9,8 +9,8 @@ from rapmoo.files.lives import LIFE_LAWS, MEASURES_OF_LIFE, life_by, life_of
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.record import Record
 from rapmoo.files.tables.units import in_english
-from rapmoo.reliability.derived_lives import LateWeibull, in_series, part_time
-from rapmoo.reliability.lives import Erlang, Fixed, ShockLife, Weibull, is_exponential
+from rapmoo.reliability.units.derived_lives import LateWeibull, in_series, part_time
+from rapmoo.reliability.units.lives import Erlang, Fixed, ShockLife, Weibull, is_exponential
 from rapmoo.system.fields import (
     BASE_RATE,
     DORMANT_MTBF,

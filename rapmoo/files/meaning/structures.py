@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable
 
 from rapmoo.files.meaning.draft import Draft
-from rapmoo.reliability.expression import Expression, Name, Vote, leaves
+from rapmoo.reliability.structures.expression import Expression, Name, Vote, leaves
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from rapmoo.errors import located, unknown
 from rapmoo.files.markup import Element
 from rapmoo.files.trees.scopes import Definition, Definitions, name_of
-from rapmoo.reliability.lives import Exponential, Fixed, Life
-from rapmoo.reliability.wiring import bottom_up
+from rapmoo.reliability.structures.wiring import bottom_up
+from rapmoo.reliability.units.lives import Exponential, Fixed, Life
 from rapmoo.system.display import some_of
 
 _MISSION_TIME = ("system-mission-time", "mission-time")

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from rapmoo.errors import InputError, check_name, check_number, located, unknown
 from rapmoo.files.trees.tree import FaultTree, Gate, negation, vote
-from rapmoo.reliability.lives import Exponential, Fixed, Life
+from rapmoo.reliability.units.lives import Exponential, Fixed, Life
 
 #: So many take about a second to read.
 MAX_WORDS = 600_000

@@ -8,7 +8,7 @@ from rapmoo.files.markup import Element, parse_xml
 from rapmoo.files.trees.expressions import Figures, truth
 from rapmoo.files.trees.scopes import EVENTS, Definition, Definitions, name_of
 from rapmoo.files.trees.tree import ALWAYS, NEVER, FaultTree, Gate, negation, vote
-from rapmoo.reliability.lives import Fixed, Life
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.system.display import some_of
 
 _REFERENCES = (*EVENTS, "event")

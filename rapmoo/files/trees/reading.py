@@ -7,9 +7,9 @@ from rapmoo.errors import InputError, check_number, located
 from rapmoo.files.text import decode, read_bytes
 from rapmoo.files.trees.galileo import parse_galileo
 from rapmoo.files.trees.open_psa import parse_open_psa
-from rapmoo.reliability.lives import Fixed, Life
-from rapmoo.reliability.structure import Structure
-from rapmoo.reliability.wiring import bottom_up
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.structures.wiring import bottom_up
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.system.display import some_of
 
 OPEN_PSA_SUFFIXES = (".xml", ".opsa", ".mef")

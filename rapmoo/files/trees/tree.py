@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rapmoo.errors import InputError, check_choice
-from rapmoo.reliability.lives import Fixed, Life
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.system.display import some_of
 
 #: A gate occurs when at least so many of these inputs do.

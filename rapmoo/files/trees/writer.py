@@ -14,12 +14,12 @@ from rapmoo.files.trees.reading import MAX_EVENTS, MAX_GATES, OPEN_PSA_SUFFIXES
 from rapmoo.files.writing import Destination, check_destination, write_text
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.family import IndependentUnits
-from rapmoo.reliability.active import active_unreliability
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS
-from rapmoo.reliability.expression import Circuit, Expression, Name, Network, Vote
-from rapmoo.reliability.structure import Structure
-from rapmoo.reliability.sweep import sweep
-from rapmoo.reliability.wiring import Wiring
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS
+from rapmoo.reliability.structures.expression import Circuit, Expression, Name, Network, Vote
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.structures.sweep import sweep
+from rapmoo.reliability.structures.wiring import Wiring
+from rapmoo.reliability.units.active import active_unreliability
 from rapmoo.system.design import Design
 from rapmoo.system.measures import in_words
 from rapmoo.system.results import Evaluation

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rapmoo.errors import InputError
-from rapmoo.reliability.lives import Erlang, Fixed, complement, is_exponential
+from rapmoo.reliability.units.lives import Erlang, Fixed, complement, is_exponential
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Component
 

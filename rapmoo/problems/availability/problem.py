@@ -24,9 +24,9 @@ from rapmoo.problems.availability.life_cycle import LIFE_CYCLE, LIFE_CYCLE_COST,
 from rapmoo.problems.catalogues.duty import values_by_type
 from rapmoo.problems.catalogues.problem import UNSERVED, CatalogueProblem
 from rapmoo.problems.family import Row
-from rapmoo.reliability.lives import Fixed, Life
-from rapmoo.reliability.repair_simulation import Plant
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.simulators.plant import Plant
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.system.demand import CAPACITY, DEMAND, GivenDemand
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of

@@ -9,8 +9,8 @@ from rapmoo.errors import check_count
 from rapmoo.problems.benchmarks.lasting import LastingDraws
 from rapmoo.problems.rap.problem import RAP
 from rapmoo.problems.rrap.problem import RRAP
-from rapmoo.reliability.lives import Fixed
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.units.lives import Fixed
 from rapmoo.system.parts import Component, Subsystem, TunableUnit
 from rapmoo.system.settings import Settings
 

@@ -13,9 +13,9 @@ from rapmoo.problems.catalogues.dormancy import dormant_factor
 from rapmoo.problems.catalogues.duty import Duty, values_by_type
 from rapmoo.problems.catalogues.usage import FormulaUsage, LinearUsage, Usage
 from rapmoo.problems.groups import GroupModel, of_more_than
-from rapmoo.reliability.capacity import capacity_distribution, shortfalls
-from rapmoo.reliability.convolution import Tick
-from rapmoo.reliability.lives import complement
+from rapmoo.reliability.units.capacity import capacity_distribution, shortfalls
+from rapmoo.reliability.units.convolution import Tick
+from rapmoo.reliability.units.lives import complement
 from rapmoo.system.demand import Demand
 from rapmoo.system.design import DesignRow, count_types, type_index
 from rapmoo.system.fields import DORMANT_RATE

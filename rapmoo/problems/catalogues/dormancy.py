@@ -1,7 +1,7 @@
 """How fast a type's units fail while they wait."""
 
 from rapmoo.errors import InputError, located
-from rapmoo.reliability.lives import Erlang, is_exponential
+from rapmoo.reliability.units.lives import Erlang, is_exponential
 from rapmoo.system.fields import DORMANT_RATE
 from rapmoo.system.parts import Component
 from rapmoo.system.settings import Settings

@@ -6,7 +6,7 @@ import numpy as np
 
 from rapmoo.arrays import BoolArray
 from rapmoo.problems.catalogues.catalogue import Catalogue
-from rapmoo.reliability.blocks import Block, Series
+from rapmoo.reliability.structures.blocks import Block, Series
 from rapmoo.system.demand import CAPACITY, ROUNDED_SHARE, Demand
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model

@@ -11,8 +11,8 @@ from rapmoo.errors import InputError, located
 from rapmoo.exact.dominance import nondominated
 from rapmoo.exact.search import Clock
 from rapmoo.problems.catalogues.catalogue import Alike, Catalogue
-from rapmoo.reliability.active import active_shortfalls
-from rapmoo.reliability.capacity import Supply, shortfalls
+from rapmoo.reliability.units.active import active_shortfalls
+from rapmoo.reliability.units.capacity import Supply, shortfalls
 from rapmoo.system.subsystem_model import Options
 
 MAX_MENU = 200_000

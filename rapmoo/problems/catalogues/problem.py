@@ -16,8 +16,8 @@ from rapmoo.problems.catalogues.catalogue import Catalogue
 from rapmoo.problems.catalogues.doubts import demand_doubts
 from rapmoo.problems.catalogues.menus import listed
 from rapmoo.problems.standing import standing_row, standing_types
-from rapmoo.reliability.capacity import unserved_share
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
+from rapmoo.reliability.units.capacity import unserved_share
 from rapmoo.solving.levels import LevelSpace
 from rapmoo.solving.menus import MenuSpace
 from rapmoo.solving.provable import SearchSpace

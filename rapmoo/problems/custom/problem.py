@@ -8,7 +8,7 @@ from rapmoo.errors import InputError, check_choice
 from rapmoo.problems.custom.decisions import MAX_OPTIONS, checked_decisions
 from rapmoo.problems.custom.listed import ListedRAP
 from rapmoo.problems.inputs import Inputs, Part
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.design import Decision
 from rapmoo.system.measures import MEASURES, Measure
 from rapmoo.system.parts import Component, Subsystem

@@ -9,8 +9,8 @@ from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located
 from rapmoo.problems.inspection.queue import ORDER, Queue, interval_of
 from rapmoo.problems.separate import SeparateProblem
-from rapmoo.reliability.inspection import Upkeep
-from rapmoo.reliability.simulation import queue_runs
+from rapmoo.reliability.simulators.mission import queue_runs
+from rapmoo.reliability.units.inspection import Upkeep
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of

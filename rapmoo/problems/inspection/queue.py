@@ -10,8 +10,8 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, located
 from rapmoo.problems.catalogues.usage import units_within
 from rapmoo.problems.inspection.orders import all_orders, count_orders
-from rapmoo.reliability.inspection import MAX_QUEUE, Upkeep, running_cost
-from rapmoo.reliability.lives import Erlang
+from rapmoo.reliability.units.inspection import MAX_QUEUE, Upkeep, running_cost
+from rapmoo.reliability.units.lives import Erlang
 from rapmoo.system.columns import Column
 from rapmoo.system.design import DesignRow, type_index
 from rapmoo.system.parts import Subsystem

@@ -9,7 +9,7 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.problems.catalogues.arrays import CatalogueArrays
 from rapmoo.problems.catalogues.usage import LinearUsage
 from rapmoo.problems.rap.catalogue import MissionCatalogue
-from rapmoo.reliability.active import active_unreliability
+from rapmoo.reliability.units.active import active_unreliability
 from rapmoo.system.encoding import Encoding
 
 

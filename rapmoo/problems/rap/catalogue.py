@@ -10,14 +10,18 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, located
 from rapmoo.problems.catalogues.catalogue import Alike, Catalogue
 from rapmoo.problems.mission import MissionModel
-from rapmoo.reliability.active import active_unreliability
-from rapmoo.reliability.common_cause import good_units, or_common, split_unreliability
-from rapmoo.reliability.convolution import Tick
-from rapmoo.reliability.counting import fewer_working
-from rapmoo.reliability.groups import MAX_STANDBY_UNITS, Group, check_standby, standby_table
-from rapmoo.reliability.lives import Erlang, Fixed, complement, is_exponential
-from rapmoo.reliability.scheme import Scheme
-from rapmoo.reliability.succession import is_chain, succession_unreliability, why_no_succession
+from rapmoo.reliability.units.active import active_unreliability
+from rapmoo.reliability.units.common_cause import good_units, or_common, split_unreliability
+from rapmoo.reliability.units.convolution import Tick
+from rapmoo.reliability.units.counting import fewer_working
+from rapmoo.reliability.units.groups import MAX_STANDBY_UNITS, Group, check_standby, standby_table
+from rapmoo.reliability.units.lives import Erlang, Fixed, complement, is_exponential
+from rapmoo.reliability.units.scheme import Scheme
+from rapmoo.reliability.units.succession import (
+    is_chain,
+    succession_unreliability,
+    why_no_succession,
+)
 from rapmoo.system.demand import Demand
 from rapmoo.system.design import MAX_UNITS, DesignRow, count_types, type_index
 from rapmoo.system.parts import Component, Subsystem

@@ -12,7 +12,7 @@ from rapmoo.problems.catalogues.problem import CatalogueProblem
 from rapmoo.problems.mission import MissionProblem
 from rapmoo.problems.rap.arrays import PlainArrays
 from rapmoo.problems.rap.catalogue import MissionCatalogue
-from rapmoo.reliability.lives import Fixed, Life
+from rapmoo.reliability.units.lives import Fixed, Life
 from rapmoo.system.display import some_of
 from rapmoo.system.parts import Component, Subsystem
 from rapmoo.system.resources import Resources

@@ -10,7 +10,7 @@ from rapmoo.problems.groups import GroupRules
 from rapmoo.problems.rrap.group import DialGroup
 from rapmoo.problems.rrap.priced import PricedGroup
 from rapmoo.problems.rrap.tuned import TunedGroup, sizes
-from rapmoo.reliability.curves import GroupCurves
+from rapmoo.reliability.units.curves import GroupCurves
 from rapmoo.system.encoding import Encoding
 
 

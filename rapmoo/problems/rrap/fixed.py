@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rapmoo.errors import InputError, located
 from rapmoo.problems.rrap.group import unit_of
-from rapmoo.reliability.lives import Fixed
+from rapmoo.reliability.units.lives import Fixed
 from rapmoo.system.display import some_of
 from rapmoo.system.parts import Subsystem, TunableUnit
 from rapmoo.system.settings import Settings

@@ -9,8 +9,8 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
 from rapmoo.problems.mission import MissionModel
-from rapmoo.reliability.groups import MAX_STANDBY_UNITS, Group
-from rapmoo.reliability.lives import Exponential
+from rapmoo.reliability.units.groups import MAX_STANDBY_UNITS, Group
+from rapmoo.reliability.units.lives import Exponential
 from rapmoo.system.design import DesignRow
 from rapmoo.system.parts import Subsystem, TunableUnit
 from rapmoo.system.resources import Resources

@@ -6,7 +6,7 @@ from typing import Any
 
 from rapmoo.errors import InputError
 from rapmoo.problems.safety import fields
-from rapmoo.reliability.safety import Channel, Voting
+from rapmoo.reliability.units.safety import Channel, Voting
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Component, Subsystem
 

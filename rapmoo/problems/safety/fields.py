@@ -1,6 +1,6 @@
 """The columns, settings and keys of a safety loop."""
 
-from rapmoo.reliability.safety import HIGHEST_SIL
+from rapmoo.reliability.units.safety import HIGHEST_SIL
 from rapmoo.system.columns import Column
 
 

@@ -3,7 +3,7 @@
 import math
 
 from rapmoo.errors import InputError
-from rapmoo.reliability.safety import sil_band
+from rapmoo.reliability.units.safety import sil_band
 from rapmoo.system.display import format_number, format_rounded
 from rapmoo.system.measures import Measure
 

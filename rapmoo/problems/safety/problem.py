@@ -20,8 +20,8 @@ from rapmoo.problems.safety.wording import (
     subsystems_where,
     tested_every,
 )
-from rapmoo.reliability.demands import failed_demands
-from rapmoo.reliability.safety import EDGE_ROUNDING, VotedGroup, Voting
+from rapmoo.reliability.simulators.safety import failed_demands
+from rapmoo.reliability.units.safety import EDGE_ROUNDING, VotedGroup, Voting
 from rapmoo.system.design import Decision, Design, DesignRow
 from rapmoo.system.fields import LIFE_COLUMNS
 from rapmoo.system.parts import Component, Subsystem

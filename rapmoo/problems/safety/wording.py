@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from rapmoo.problems.safety.device import Device
-from rapmoo.reliability.safety import MOST_EXPOSURE, VotedGroup
+from rapmoo.reliability.units.safety import MOST_EXPOSURE, VotedGroup
 from rapmoo.system.display import some_of
 
 #: The types of each subsystem, both by name.

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from rapmoo import InputError, explain, front, get_problem, simulate, solve, write_fault_tree
 from rapmoo.problems import Design, DesignRow
-from rapmoo.reliability import cuts
+from rapmoo.reliability.structures import cuts
 from rapmoo.report import plot_diagram, tables
 from tests.trees import COOLING, event, gate, model, probability
 

@@ -21,7 +21,7 @@ from rapmoo.exact.dials.rising.descent import mixed, relax_locally, rounded
 from rapmoo.exact.dials.rising.knapsack import Mix, picked, relax_knapsacks
 from rapmoo.exact.dials.rising.options import Points
 from rapmoo.exact.dials.rising.separable import SeparableBound
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Cells handled at once, so that the arrays stay in the processor's cache.
 _BLOCK = 40_000

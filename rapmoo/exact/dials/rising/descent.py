@@ -10,7 +10,7 @@ from rapmoo.exact.dials.rising.knapsack import Mix, picked, relax_knapsacks
 from rapmoo.exact.dials.rising.options import Points, RisingDials, between, log_life
 from rapmoo.exact.menu import finite_loss
 from rapmoo.exact.search import Clock
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Subsystems of a module fail together, so a model that is linear in each q would overshoot.
 _STIFFNESS = 1.5

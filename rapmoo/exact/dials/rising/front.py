@@ -11,7 +11,7 @@ from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.dials.rising.boxes import CellBoxes
 from rapmoo.exact.dials.rising.cells import Cells
 from rapmoo.exact.dominance import TIE, nondominated
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 _STRIDES = (64, 16, 4, 2, 1)
 _PAIRS_AT_ONCE = 2_000_000

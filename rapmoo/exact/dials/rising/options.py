@@ -13,8 +13,8 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.bounds.tangent import system_loss
 from rapmoo.exact.menu import Menu
 from rapmoo.exact.search import Choice
-from rapmoo.reliability.blocks import Block
-from rapmoo.reliability.curves import GroupCurves
+from rapmoo.reliability.structures.blocks import Block
+from rapmoo.reliability.units.curves import GroupCurves
 
 # The least ln q that is told apart from 0, a little above the smallest float.
 _LEAST_LOG_Q = -690.0

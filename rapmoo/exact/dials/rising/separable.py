@@ -9,7 +9,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.exact.bounds.tangent import Tangent
 from rapmoo.exact.menu import finite_loss
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 _ROUNDING = 1e-12
 

@@ -35,7 +35,7 @@ from rapmoo.exact.dials.vectors import (
 from rapmoo.exact.menu import Menu, Stack, above_least, options_of
 from rapmoo.exact.menus.series import all_within
 from rapmoo.exact.search import Clock, Search
-from rapmoo.reliability.blocks import Block, alone
+from rapmoo.reliability.structures.blocks import Block, alone
 
 # Up to here, searching every vector is quicker than finding prices.
 _FEW_VECTORS = 300

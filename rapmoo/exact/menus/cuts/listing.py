@@ -9,8 +9,8 @@ import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.search import Clock
-from rapmoo.reliability.blocks import Block, Gate, Parallel
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS, Diagram, Level
+from rapmoo.reliability.structures.blocks import Block, Gate, Parallel
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS, Diagram, Level
 
 # Even a sure failure has this much surprise, so that a set comes before any that contains it.
 _LEAST_SURPRISE = 1e-6

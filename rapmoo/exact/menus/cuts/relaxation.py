@@ -18,7 +18,7 @@ from rapmoo.exact.menus.cuts.listing import likely_cut_sets
 from rapmoo.exact.menus.cuts.planes import PlaneMaker, Planes
 from rapmoo.exact.menus.cuts.terms import CutTerms
 from rapmoo.exact.search import Clock
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # A lower q never raises the loss, and keeps ln(1 - q) within what a plane can follow.
 _HIGHEST_Q = 0.999

@@ -23,7 +23,7 @@ from rapmoo.exact.menus.cuts.relaxation import CutRelaxation, Floor, Relaxed
 from rapmoo.exact.menus.cuts.splitting import Split, Splitter
 from rapmoo.exact.menus.stages import Stages
 from rapmoo.exact.search import Search
-from rapmoo.reliability.blocks import Block
+from rapmoo.reliability.structures.blocks import Block
 
 # Beyond these losses, rounding decides between designs, which no sum of cut sets follows.
 _LEAST_LOSS = 1e-250

@@ -7,10 +7,17 @@ and parallel exactly.
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
-from rapmoo.reliability.diagram import FAILS, WORKS
-from rapmoo.reliability.expression import MAX_DEPTH, Circuit, Expression, Vote, parallel, series
-from rapmoo.reliability.paths import overlapping
-from rapmoo.reliability.wiring import Wiring
+from rapmoo.reliability.structures.diagram import FAILS, WORKS
+from rapmoo.reliability.structures.expression import (
+    MAX_DEPTH,
+    Circuit,
+    Expression,
+    Vote,
+    parallel,
+    series,
+)
+from rapmoo.reliability.structures.paths import overlapping
+from rapmoo.reliability.structures.wiring import Wiring
 
 # Modules nest no deeper than this. What lies further down stays in one diagram.
 _DEEPEST = MAX_DEPTH // 2

@@ -4,10 +4,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from rapmoo.reliability.blocks import Block, Gate, Parallel, Series, alone
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS
-from rapmoo.reliability.diagram_builder import MAX_STEPS, Builder, Layers, TooLarge, check_size
-from rapmoo.reliability.expression import (
+from rapmoo.reliability.structures.blocks import Block, Gate, Parallel, Series, alone
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS
+from rapmoo.reliability.structures.diagram_builder import (
+    MAX_STEPS,
+    Builder,
+    Layers,
+    TooLarge,
+    check_size,
+)
+from rapmoo.reliability.structures.expression import (
     Circuit,
     Expression,
     Name,
@@ -19,9 +25,9 @@ from rapmoo.reliability.expression import (
     parallel,
     series,
 )
-from rapmoo.reliability.ordering import orders
-from rapmoo.reliability.paths import overlapping
-from rapmoo.reliability.sweep import sweep
+from rapmoo.reliability.structures.ordering import orders
+from rapmoo.reliability.structures.paths import overlapping
+from rapmoo.reliability.structures.sweep import sweep
 
 # About half a second. The largest of 14 industrial trees needs a quarter of it.
 _TRIAL_STEPS = 200_000

@@ -14,8 +14,8 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.reliability.chain import fatal_hazard
-from rapmoo.reliability.lives import Life, ShockLife
+from rapmoo.reliability.units.chain import fatal_hazard
+from rapmoo.reliability.units.lives import Life, ShockLife
 
 #: Called between long steps, and may raise to stop them.
 Tick = Callable[[], None]

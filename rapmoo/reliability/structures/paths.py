@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 
 from rapmoo.arrays import BoolArray
-from rapmoo.reliability.expression import MAX_DEPTH, Expression, Name, parallel, series
+from rapmoo.reliability.structures.expression import MAX_DEPTH, Expression, Name, parallel, series
 
 # A smaller covariance between two subsystems is rounding.
 _INDEPENDENT = 1e-12

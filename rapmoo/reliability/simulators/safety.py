@@ -8,7 +8,7 @@ is the last to be mended, so a demand need look back only to that one.
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray
-from rapmoo.reliability.safety import VotedGroup
+from rapmoo.reliability.units.safety import VotedGroup
 
 
 def failed_demands(group: VotedGroup, runs: int, random: np.random.Generator) -> BoolArray:

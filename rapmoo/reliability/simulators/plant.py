@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray
-from rapmoo.reliability.expression import Expression, leaves
-from rapmoo.reliability.simulation import ROUNDING, Random, joined_lives
+from rapmoo.reliability.simulators.mission import ROUNDING, Random, joined_lives
+from rapmoo.reliability.structures.expression import Expression, leaves
 
 _RUNNING, _WAITING, _QUEUED, _IN_REPAIR = range(4)
 # A run is watched for as long as the whole plant takes to have about so many failures.

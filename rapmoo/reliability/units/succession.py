@@ -12,11 +12,11 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.reliability.chain import events_needed, fatal_hazard
-from rapmoo.reliability.convolution import Tick, sums_of_lives
-from rapmoo.reliability.counting import poisson
-from rapmoo.reliability.lives import Erlang, Fixed, Life, complement, is_exponential
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.chain import events_needed, fatal_hazard
+from rapmoo.reliability.units.convolution import Tick, sums_of_lives
+from rapmoo.reliability.units.counting import poisson
+from rapmoo.reliability.units.lives import Erlang, Fixed, Life, complement, is_exponential
+from rapmoo.reliability.units.scheme import Scheme
 
 LineUp = tuple[int, ...]
 

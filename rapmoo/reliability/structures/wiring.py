@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, S
 from typing import NamedTuple, TypeVar
 
 from rapmoo.errors import InputError, check_choice, check_count, located
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS
-from rapmoo.reliability.expression import Circuit, Expression, Name
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS
+from rapmoo.reliability.structures.expression import Circuit, Expression, Name
 
 Node = TypeVar("Node", bound=Hashable)
 # So many gates of a circle are enough to find it.

@@ -13,9 +13,9 @@ from itertools import islice
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.reliability.blocks import Block, Gate, Parallel
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS, Diagram
-from rapmoo.reliability.structure import Structure
+from rapmoo.reliability.structures.blocks import Block, Gate, Parallel
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS, Diagram
+from rapmoo.reliability.structures.structure import Structure
 
 #: The probability that a whole cut set fails, and its subsystems.
 Cut = tuple[float, tuple[int, ...]]

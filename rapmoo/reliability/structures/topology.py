@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rapmoo.errors import InputError, check_choice
-from rapmoo.reliability.expression import Name, Network
+from rapmoo.reliability.structures.expression import Name, Network
 
 NodeName = str | int
 Links = Sequence[Sequence[NodeName]]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rapmoo.errors import InputError
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS, Diagram, Level
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS, Diagram, Level
 
 # A diagram of this size takes seconds to build, and hundreds of megabytes.
 MAX_NODES = 400_000

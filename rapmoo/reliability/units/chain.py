@@ -14,9 +14,9 @@ import math
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.reliability.counting import poisson
-from rapmoo.reliability.lives import complement
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.counting import poisson
+from rapmoo.reliability.units.lives import complement
+from rapmoo.reliability.units.scheme import Scheme
 
 
 def events_needed(mean: float, units: int) -> int:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from rapmoo.reliability.expression import Circuit
+from rapmoo.reliability.structures.expression import Circuit
 
 # The inputs of a wider gate are ranked once, since ranking after each takes their number squared.
 _WIDEST_RANKED_AGAIN = 50

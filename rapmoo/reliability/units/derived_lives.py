@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_number
-from rapmoo.reliability.lives import (
+from rapmoo.reliability.units.lives import (
     Bathtub,
     Erlang,
     Exponential,

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.reliability.convolution import Tick
+from rapmoo.reliability.units.convolution import Tick
 
 # Probabilities held at once.
 _BATCH = 2_000_000

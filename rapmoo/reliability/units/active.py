@@ -8,7 +8,7 @@ only, so a tiny unreliability keeps its digits.
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.reliability.counting import exactly_working, fewer_working
+from rapmoo.reliability.units.counting import exactly_working, fewer_working
 
 # Probabilities held at once, to bound the memory of a long list of large groups.
 _BATCH = 500_000

@@ -11,8 +11,8 @@ from contextlib import suppress
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.reliability.blocks import Block, Gate, Series
-from rapmoo.reliability.diagram import FAILS, WORKS, Diagram
+from rapmoo.reliability.structures.blocks import Block, Gate, Series
+from rapmoo.reliability.structures.diagram import FAILS, WORKS, Diagram
 
 # About a second of work for a whole structure.
 _MOST_STEPS = 600_000

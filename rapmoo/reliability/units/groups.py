@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.reliability.active import active_unreliability
-from rapmoo.reliability.capacity import Supply, capacity_distribution
-from rapmoo.reliability.chain import chain_unreliability
-from rapmoo.reliability.common_cause import good_units, or_common, split_unreliability
-from rapmoo.reliability.convolution import Tick, age_exhaustion, shock_exhaustion
-from rapmoo.reliability.lives import (
+from rapmoo.reliability.units.active import active_unreliability
+from rapmoo.reliability.units.capacity import Supply, capacity_distribution
+from rapmoo.reliability.units.chain import chain_unreliability
+from rapmoo.reliability.units.common_cause import good_units, or_common, split_unreliability
+from rapmoo.reliability.units.convolution import Tick, age_exhaustion, shock_exhaustion
+from rapmoo.reliability.units.lives import (
     Erlang,
     Fixed,
     Life,
@@ -22,8 +22,8 @@ from rapmoo.reliability.lives import (
     is_exponential,
     shocks_to_fail,
 )
-from rapmoo.reliability.scheme import Scheme
-from rapmoo.reliability.succession import LineUp, succession_unreliability
+from rapmoo.reliability.units.scheme import Scheme
+from rapmoo.reliability.units.succession import LineUp, succession_unreliability
 
 # The work of a standby table grows with the fourth power of the units, at worst.
 MAX_STANDBY_UNITS = 60

@@ -7,7 +7,7 @@ group, and each unit has the hazard (1 - beta) H of its own. So one unit alone k
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.reliability.counting import exactly_working
+from rapmoo.reliability.units.counting import exactly_working
 
 
 def split_unreliability(unit: FloatArray, beta: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from rapmoo.reliability.expression import (
+from rapmoo.reliability.structures.expression import (
     MAX_DEPTH,
     Expression,
     Network,
@@ -12,7 +12,7 @@ from rapmoo.reliability.expression import (
     parallel,
     series,
 )
-from rapmoo.reliability.sweep import narrow_order
+from rapmoo.reliability.structures.sweep import narrow_order
 
 
 class _Link(NamedTuple):

@@ -10,9 +10,9 @@ from functools import reduce
 from itertools import accumulate, count, islice
 from operator import or_
 
-from rapmoo.reliability.diagram import FAILS, FIRST_NODE, WORKS
-from rapmoo.reliability.diagram_builder import Layers, check_size
-from rapmoo.reliability.expression import Network
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS
+from rapmoo.reliability.structures.diagram_builder import Layers, check_size
+from rapmoo.reliability.structures.expression import Network
 
 # The nodes that the source reaches. For each slot, the other nodes that its node reaches, with
 # itself, or none if it is reached or has failed. For each sink that was met and is not reached,

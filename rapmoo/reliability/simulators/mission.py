@@ -10,10 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.reliability.expression import Circuit, Expression, Name, Network, Vote, leaves
-from rapmoo.reliability.groups import Group
-from rapmoo.reliability.inspection import Upkeep
-from rapmoo.reliability.lives import Bathtub, Erlang, Fixed, Life, Weibull
+from rapmoo.reliability.structures.expression import (
+    Circuit,
+    Expression,
+    Name,
+    Network,
+    Vote,
+    leaves,
+)
+from rapmoo.reliability.units.groups import Group
+from rapmoo.reliability.units.inspection import Upkeep
+from rapmoo.reliability.units.lives import Bathtub, Erlang, Fixed, Life, Weibull
 
 Random = np.random.Generator
 # A sum of capacities that falls short of a level by only this share meets it.

@@ -11,13 +11,20 @@ from numpy.typing import ArrayLike
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, unknown
-from rapmoo.reliability.compiler import compile_system
-from rapmoo.reliability.expression import Expression, Name, leaves, parallel, parse, series
-from rapmoo.reliability.modules import reduce_circuit
-from rapmoo.reliability.network import reduce_network
-from rapmoo.reliability.paths import factor_paths
-from rapmoo.reliability.topology import Links, NodeName, checked_network
-from rapmoo.reliability.wiring import wire_fault_tree
+from rapmoo.reliability.structures.compiler import compile_system
+from rapmoo.reliability.structures.expression import (
+    Expression,
+    Name,
+    leaves,
+    parallel,
+    parse,
+    series,
+)
+from rapmoo.reliability.structures.modules import reduce_circuit
+from rapmoo.reliability.structures.network import reduce_network
+from rapmoo.reliability.structures.paths import factor_paths
+from rapmoo.reliability.structures.topology import Links, NodeName, checked_network
+from rapmoo.reliability.structures.wiring import wire_fault_tree
 
 # Every path is compared with every other.
 MAX_PATHS = 5_000

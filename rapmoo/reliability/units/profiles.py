@@ -14,10 +14,15 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
-from rapmoo.reliability.chain import fatal_hazard
-from rapmoo.reliability.convolution import change_of_mean_life
-from rapmoo.reliability.groups import Group, check_standby, spares_follow_shocks, standby_table
-from rapmoo.reliability.lives import (
+from rapmoo.reliability.units.chain import fatal_hazard
+from rapmoo.reliability.units.convolution import change_of_mean_life
+from rapmoo.reliability.units.groups import (
+    Group,
+    check_standby,
+    spares_follow_shocks,
+    standby_table,
+)
+from rapmoo.reliability.units.lives import (
     Erlang,
     Fixed,
     Life,
@@ -25,8 +30,8 @@ from rapmoo.reliability.lives import (
     expected_shocks,
     shocks_to_fail,
 )
-from rapmoo.reliability.scheme import Scheme
-from rapmoo.reliability.succession import is_chain
+from rapmoo.reliability.units.scheme import Scheme
+from rapmoo.reliability.units.succession import is_chain
 
 Profile = Callable[[FloatArray], FloatArray]
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
-from rapmoo.reliability.chain import events_needed, failed_within, fatal_hazard
-from rapmoo.reliability.common_cause import or_common
-from rapmoo.reliability.counting import exactly_working, fewer_working, poisson
-from rapmoo.reliability.scheme import Scheme
+from rapmoo.reliability.units.chain import events_needed, failed_within, fatal_hazard
+from rapmoo.reliability.units.common_cause import or_common
+from rapmoo.reliability.units.counting import exactly_working, fewer_working, poisson
+from rapmoo.reliability.units.scheme import Scheme
 
 # Keeps a logarithm finite. It is below the 1e-300 at which an unreliability counts as 0.
 _LEAST_Q = 1e-305

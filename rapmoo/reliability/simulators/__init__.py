@@ -1,0 +1,1 @@
+"""Monte Carlo checks, which share no formula with the other folders."""

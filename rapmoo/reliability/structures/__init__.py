@@ -1,0 +1,1 @@
+"""How the failures of subsystems make that of the system."""

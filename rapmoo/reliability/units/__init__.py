@@ -1,0 +1,1 @@
+"""How one unit fails, and one subsystem's group of units."""
