@@ -46,7 +46,8 @@ class Champions:
         # [weighting, objective]
         weights = random.exponential(size=(_WEIGHTINGS, layout.n_obj)) ** _UNEVENNESS
         led = random.random(_WEIGHTINGS) < _LED_SHARE
-        heavy = np.exp(random.uniform(*np.log(_LEADS), _WEIGHTINGS))
+        least, most = np.log(_LEADS)
+        heavy = np.exp(random.uniform(least, most, _WEIGHTINGS))
         light = random.exponential(1 / layout.n_obj, _WEIGHTINGS)
         weights[:, layout.lead] = 0.0
         weights[:, layout.lead] = weights.sum(axis=1) * np.where(led, heavy, light)
