@@ -266,7 +266,7 @@ def test_a_minimize_that_gives_way_to_the_objective_is_warned_of():
 
 
 def documented_hooks():
-    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
     table = page.partition("| Optional hook |")[2].partition("\n\n")[0]
     return re.findall(r"`(\w+)", " ".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE)))
 

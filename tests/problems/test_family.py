@@ -13,7 +13,7 @@ from rapmoo.cli import main
 from rapmoo.problems import RAP, register
 from tests import ROOT
 
-PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
 SECTION = PAGE[PAGE.index("## Add a model family") :]
 CODE = re.search(r"```python\n(.*?)```", SECTION, re.DOTALL)[1]
 FILE = re.search(r"```toml\n(.*?)```", SECTION, re.DOTALL)[1]
