@@ -7,8 +7,8 @@ does, so that their results and times differ from its own by the search alone.
 import numpy as np
 
 from rapmoo.algorithms import PSSO, ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.sso import penalised_unreliability
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.papers.sso import penalised_unreliability
 
 
 class PSO(PSSO):

@@ -6,17 +6,21 @@ from rapmoo.lazy import on_first_use
 
 if TYPE_CHECKING:
     from rapmoo.algorithms.base import ArrayAlgorithm
-    from rapmoo.algorithms.breeding import BudgetSampling, SubsystemCrossover, SubsystemMutation
-    from rapmoo.algorithms.gwo import GWO
-    from rapmoo.algorithms.hpsgwo import HPSGWO
-    from rapmoo.algorithms.limit_repair import LimitRepair
     from rapmoo.algorithms.memetic import Memetic
-    from rapmoo.algorithms.nsga import nsga3
-    from rapmoo.algorithms.prioritized_ga import PrioritizedGA
-    from rapmoo.algorithms.psso import PSSO
-    from rapmoo.algorithms.redundancy_ga import RedundancyGA
+    from rapmoo.algorithms.nsga.algorithm import nsga3
+    from rapmoo.algorithms.operators.breeding import (
+        BudgetSampling,
+        SubsystemCrossover,
+        SubsystemMutation,
+    )
+    from rapmoo.algorithms.operators.limit_repair import LimitRepair
+    from rapmoo.algorithms.papers.gwo import GWO
+    from rapmoo.algorithms.papers.hpsgwo import HPSGWO
+    from rapmoo.algorithms.papers.prioritized_ga import PrioritizedGA
+    from rapmoo.algorithms.papers.psso import PSSO
+    from rapmoo.algorithms.papers.redundancy_ga import RedundancyGA
+    from rapmoo.algorithms.papers.sso import SSO
     from rapmoo.algorithms.registry import get_algorithm
-    from rapmoo.algorithms.sso import SSO
 
 __all__ = [
     "GWO",
@@ -39,16 +43,16 @@ __getattr__ = on_first_use(
     __name__,
     {
         ".base": "ArrayAlgorithm",
-        ".breeding": "BudgetSampling SubsystemCrossover SubsystemMutation",
-        ".gwo": "GWO",
-        ".hpsgwo": "HPSGWO",
-        ".limit_repair": "LimitRepair",
+        ".operators.breeding": "BudgetSampling SubsystemCrossover SubsystemMutation",
+        ".papers.gwo": "GWO",
+        ".papers.hpsgwo": "HPSGWO",
+        ".operators.limit_repair": "LimitRepair",
         ".memetic": "Memetic",
-        ".nsga": "nsga3",
-        ".prioritized_ga": "PrioritizedGA",
-        ".psso": "PSSO",
-        ".redundancy_ga": "RedundancyGA",
+        ".nsga.algorithm": "nsga3",
+        ".papers.prioritized_ga": "PrioritizedGA",
+        ".papers.psso": "PSSO",
+        ".papers.redundancy_ga": "RedundancyGA",
         ".registry": "get_algorithm",
-        ".sso": "SSO",
+        ".papers.sso": "SSO",
     },
 )

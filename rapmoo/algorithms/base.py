@@ -10,19 +10,19 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from rapmoo.algorithms.batch import Batch, outputs_of
-from rapmoo.algorithms.box import Box
-from rapmoo.algorithms.hooks import HOOKS, hook, problem_check, uses_other_names
-from rapmoo.algorithms.keywords import OPERATORS, check_keywords, parameters_of
-from rapmoo.algorithms.progress import (
+from rapmoo.algorithms.core.batch import Batch, outputs_of
+from rapmoo.algorithms.core.box import Box
+from rapmoo.algorithms.core.hooks import HOOKS, hook, problem_check, uses_other_names
+from rapmoo.algorithms.core.keywords import OPERATORS, check_keywords, parameters_of
+from rapmoo.algorithms.core.progress import (
     DEFAULT_TERMINATION,
     ProgressOutput,
     evaluations_left,
     mend_count,
     share_spent,
 )
-from rapmoo.algorithms.steering import KINDS, check_repair, check_sampling, repaired, sampled
-from rapmoo.algorithms.suitability import check_one_objective
+from rapmoo.algorithms.core.steering import KINDS, check_repair, check_sampling, repaired, sampled
+from rapmoo.algorithms.core.suitability import check_one_objective
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
 

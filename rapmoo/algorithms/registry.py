@@ -10,10 +10,10 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.box import Box
-from rapmoo.algorithms.hooks import problem_check
-from rapmoo.algorithms.keywords import check_pymoo_keywords
-from rapmoo.algorithms.suitability import check_stock_suits
+from rapmoo.algorithms.core.box import Box
+from rapmoo.algorithms.core.hooks import problem_check
+from rapmoo.algorithms.core.keywords import check_pymoo_keywords
+from rapmoo.algorithms.core.suitability import check_stock_suits
 from rapmoo.errors import InputError, check_choice
 
 
@@ -40,7 +40,7 @@ class Entry:
 
 
 _OURS = "rapmoo.algorithms:"
-_STOCK = "rapmoo.algorithms.stock:"
+_STOCK = "rapmoo.algorithms.stock.makers:"
 ALGORITHMS = {
     "memetic": Entry(
         _OURS + "Memetic",

@@ -14,7 +14,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
 from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.errors import InputError
 from rapmoo.experiments.functions import Optimiser, SearchFunction

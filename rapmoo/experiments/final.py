@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms import Memetic
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
 from rapmoo.experiments.budget import Tally, curve_counts
 from rapmoo.experiments.functions import Optimiser
 from rapmoo.experiments.wrappers import judged_problem

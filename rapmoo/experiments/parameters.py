@@ -8,10 +8,14 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms import ArrayAlgorithm
-from rapmoo.algorithms.breeding import BudgetSampling, SubsystemCrossover, SubsystemMutation
-from rapmoo.algorithms.limit_repair import LimitRepair
-from rapmoo.algorithms.operators import MixedCrossover, MixedMutation
-from rapmoo.algorithms.stock import OURS, STOCK
+from rapmoo.algorithms.operators.breeding import (
+    BudgetSampling,
+    SubsystemCrossover,
+    SubsystemMutation,
+)
+from rapmoo.algorithms.operators.limit_repair import LimitRepair
+from rapmoo.algorithms.operators.mixed import MixedCrossover, MixedMutation
+from rapmoo.algorithms.stock.makers import OURS, STOCK
 from rapmoo.errors import InputError
 from rapmoo.experiments.entries import Contender
 from rapmoo.experiments.functions import Optimiser

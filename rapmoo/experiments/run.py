@@ -11,7 +11,7 @@ import numpy as np
 from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
 from rapmoo.experiments.budget import Tally, curve_counts

@@ -11,7 +11,7 @@ from pymoo.optimize import minimize
 
 from rapmoo import InputError, get_problem
 from rapmoo.algorithms import BudgetSampling, LimitRepair, SubsystemCrossover, SubsystemMutation
-from rapmoo.algorithms.operators import MixedSampling
+from rapmoo.algorithms.operators.mixed import MixedSampling
 from rapmoo.problems import ClassicFunction, random_rap
 from tests import OPTIMA
 from tests.seeds import mostly

@@ -9,14 +9,14 @@ from scipy.optimize import minimize as minimize_smooth
 
 from rapmoo import get_problem, solve
 from rapmoo.algorithms import Memetic
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.box import Box
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.box import Box
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic import quadratic
 from rapmoo.algorithms.memetic.episode import Episode
 from rapmoo.algorithms.memetic.neighbourhood import neighbours
 from rapmoo.algorithms.memetic.polish import polish
-from rapmoo.algorithms.variation import kicked, sample
+from rapmoo.algorithms.operators.variation import kicked, sample
 from rapmoo.problems import RRAP, CustomRAP, Settings, bridges, random_rap, random_rrap
 from tests import CLASSICS, OPTIMA
 from tests.seeds import mostly

@@ -11,8 +11,8 @@ from pymoo.problems import get_problem as pymoo_problem
 
 from rapmoo import get_problem, indicators
 from rapmoo.algorithms import nsga3
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.survival import niching_order, survivors
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.nsga.survival import niching_order, survivors
 from rapmoo.experiments.identity import identify
 from tests import ALL_OBJECTIVES
 from tests.seeds import mostly

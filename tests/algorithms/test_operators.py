@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from rapmoo import get_problem
-from rapmoo.algorithms import SSO, RedundancyGA, chromosomes
+from rapmoo.algorithms import SSO, RedundancyGA
+from rapmoo.algorithms.papers import chromosomes
 
 
 @pytest.fixture

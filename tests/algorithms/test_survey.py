@@ -6,9 +6,9 @@ from pymoo.optimize import minimize
 
 from rapmoo import front, get_problem, indicators, solve
 from rapmoo.algorithms import Memetic, nsga3
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.box import Box
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.box import Box
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.episode import Episode
 from rapmoo.algorithms.memetic.knapsack import Unforeseen, surveyed_best
 from rapmoo.algorithms.memetic.planning import plan_front

@@ -13,8 +13,8 @@ from pymoo.optimize import minimize
 
 from rapmoo import InputError, get_problem
 from rapmoo.algorithms import BudgetSampling, SubsystemCrossover, get_algorithm
-from rapmoo.algorithms.adapted import greatest_contributors
-from rapmoo.algorithms.directions import layered_directions
+from rapmoo.algorithms.stock.adapted import greatest_contributors
+from rapmoo.algorithms.stock.directions import layered_directions
 from rapmoo.experiments import Study, suite
 from tests import csv_rows
 

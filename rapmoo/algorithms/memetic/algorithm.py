@@ -7,13 +7,13 @@ from pymoo.constraints.adaptive import AdaptiveConstraintHandling
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.families import is_design_problem
-from rapmoo.algorithms.layout import Layout
 from rapmoo.algorithms.memetic.episode import Episode
 from rapmoo.algorithms.memetic.many import ManyObjectives
 from rapmoo.algorithms.memetic.single import SingleObjective
-from rapmoo.algorithms.variation import sample
+from rapmoo.algorithms.operators.variation import sample
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count
 

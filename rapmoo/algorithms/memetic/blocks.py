@@ -8,8 +8,8 @@ tell the loss of every combination of their options. The other figures still add
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout, hazard
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout, hazard
 from rapmoo.algorithms.memetic.combining import Moves, shadow_prices
 from rapmoo.algorithms.memetic.corners import TINY, Block, Menu, next_linked
 from rapmoo.algorithms.memetic.episode import Request, Steps

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
 from rapmoo.arrays import FloatArray
 
 

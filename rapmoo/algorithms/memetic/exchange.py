@@ -8,8 +8,8 @@ from collections.abc import Container
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout, constraints
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout, constraints
 from rapmoo.algorithms.memetic.combining import Moves, best_combinations
 from rapmoo.algorithms.memetic.episode import Request, Steps
 from rapmoo.algorithms.memetic.neighbourhood import neighbours

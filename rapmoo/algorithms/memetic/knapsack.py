@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.combining import Moves, shadow_prices
 from rapmoo.algorithms.memetic.episode import Request, Steps
 from rapmoo.algorithms.memetic.polish import Polished

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout, objectives
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout, objectives
 from rapmoo.algorithms.memetic.episode import Episode, Request, Steps, draw_seed
 from rapmoo.algorithms.memetic.planning import plan_front
 from rapmoo.algorithms.memetic.polish import polish
 from rapmoo.algorithms.memetic.spreading import evenly
 from rapmoo.algorithms.memetic.survey import Survey
-from rapmoo.algorithms.variation import crossed, kicked, rebalanced, sample, slid
+from rapmoo.algorithms.operators.variation import crossed, kicked, rebalanced, sample, slid
 
 _PLANS_PER_MEMBER = 3
 # Every episode filters the whole front, which in many objectives holds most of what was evaluated.

@@ -4,7 +4,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.arrays import FloatArray, IntArray
 
 # Every move is evaluated, so a subsystem gets about this many. They are all the steps in one

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.episode import Request, Steps
 from rapmoo.algorithms.memetic.spreading import evenly
 from rapmoo.algorithms.memetic.survey import Survey, explore

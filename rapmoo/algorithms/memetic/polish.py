@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout, constraints, objectives
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout, constraints, objectives
 from rapmoo.algorithms.memetic.episode import Request, Steps
 from rapmoo.algorithms.memetic.quadratic import Slopes, correction, hessian, quadratic_step
 from rapmoo.arrays import FloatArray

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.blocks import best_in_block
 from rapmoo.algorithms.memetic.episode import Episode, Request, Steps, draw_seed
 from rapmoo.algorithms.memetic.exchange import exchange
 from rapmoo.algorithms.memetic.knapsack import Forecast, Network, Unforeseen, surveyed_best
 from rapmoo.algorithms.memetic.polish import Polished, polish
-from rapmoo.algorithms.variation import crossed, kicked, sample
+from rapmoo.algorithms.operators.variation import crossed, kicked, sample
 from rapmoo.arrays import FloatArray
 
 _MOST_KEPT = 3000  # count vectors; they are sorted for every episode

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.episode import Request, Steps
 from rapmoo.algorithms.memetic.neighbourhood import neighbours
 from rapmoo.arrays import BoolArray, FloatArray, IntArray

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.nsga import ArchivingNSGA3
+from rapmoo.algorithms.nsga.algorithm import ArchivingNSGA3
 from rapmoo.experiments.identity import released
 from rapmoo.experiments.identity.origin import family_of, is_users, is_users_code
 from rapmoo.problems.base import DesignProblem

@@ -14,9 +14,9 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from rapmoo.algorithms.mating import own_mating, own_sampling
-from rapmoo.algorithms.nsga import ArchivingNSGA3
-from rapmoo.algorithms.operators import MixedMutation, MixedSampling
+from rapmoo.algorithms.nsga.algorithm import ArchivingNSGA3
+from rapmoo.algorithms.operators.mating import own_mating, own_sampling
+from rapmoo.algorithms.operators.mixed import MixedMutation, MixedSampling
 from rapmoo.experiments.identity.origin import family_of, package_of
 from rapmoo.problems.base import DesignProblem
 

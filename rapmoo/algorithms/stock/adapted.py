@@ -13,7 +13,7 @@ from pymoo.core.survival import Survival
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from rapmoo.algorithms.steering import generator_in
+from rapmoo.algorithms.core.steering import generator_in
 from rapmoo.arrays import FloatArray, IntArray
 
 # About ten for each rival of a default population, so that most rivals lead along some.

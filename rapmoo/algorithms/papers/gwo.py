@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch, beyond
-from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.core.batch import Batch, beyond
+from rapmoo.algorithms.core.box import Box
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_count
 

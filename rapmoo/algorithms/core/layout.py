@@ -7,8 +7,8 @@ tuned as *log lives*, -ln(-ln r), in which log cost and log unreliability are ne
 import numpy as np
 from pymoo.core.problem import Problem
 
-from rapmoo.algorithms.batch import EQUALITY_TOLERANCE, Batch
-from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.core.batch import EQUALITY_TOLERANCE, Batch
+from rapmoo.algorithms.core.box import Box
 from rapmoo.algorithms.families import (
     has_demand,
     is_design_problem,

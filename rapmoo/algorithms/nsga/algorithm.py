@@ -13,22 +13,28 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from rapmoo.algorithms import stock
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch, beyond, outputs_of
-from rapmoo.algorithms.box import Box
-from rapmoo.algorithms.breeding import SubsystemCrossover
-from rapmoo.algorithms.champions import LEAST_OBJECTIVES, MUTATION_FACTOR, Champions
-from rapmoo.algorithms.directions import finest_directions
+from rapmoo.algorithms.core.batch import Batch, beyond, outputs_of
+from rapmoo.algorithms.core.box import Box
+from rapmoo.algorithms.core.keywords import OPERATORS, check_keywords
+from rapmoo.algorithms.core.layout import Layout, layout_for, objectives
+from rapmoo.algorithms.core.progress import ProgressOutput
+from rapmoo.algorithms.core.steering import check_repair, check_sampling, repaired, sampled
+from rapmoo.algorithms.core.suitability import check_directions
 from rapmoo.algorithms.families import is_design_problem
-from rapmoo.algorithms.keywords import OPERATORS, check_keywords
-from rapmoo.algorithms.layout import Layout, layout_for, objectives
-from rapmoo.algorithms.mating import bred, is_plain, own_mating, own_sampling, works_on_arrays
-from rapmoo.algorithms.operators import Settling
-from rapmoo.algorithms.progress import ProgressOutput
-from rapmoo.algorithms.steering import check_repair, check_sampling, repaired, sampled
-from rapmoo.algorithms.suitability import check_directions
-from rapmoo.algorithms.survival import survivors
+from rapmoo.algorithms.nsga.champions import LEAST_OBJECTIVES, MUTATION_FACTOR, Champions
+from rapmoo.algorithms.nsga.survival import survivors
+from rapmoo.algorithms.operators.breeding import SubsystemCrossover
+from rapmoo.algorithms.operators.mating import (
+    bred,
+    is_plain,
+    own_mating,
+    own_sampling,
+    works_on_arrays,
+)
+from rapmoo.algorithms.operators.mixed import Settling
+from rapmoo.algorithms.stock import makers as stock
+from rapmoo.algorithms.stock.directions import finest_directions
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_choice, check_count
 

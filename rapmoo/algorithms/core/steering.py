@@ -9,7 +9,7 @@ from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.core.box import Box
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located
 

@@ -12,11 +12,15 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 from pymoo.core.variable import get
 
-from rapmoo.algorithms.batch import Batch, beyond, outputs_of
-from rapmoo.algorithms.breeding import BudgetSampling, SubsystemCrossover, SubsystemMutation
-from rapmoo.algorithms.layout import objectives
-from rapmoo.algorithms.operators import MixedCrossover, MixedMutation, MixedSampling
-from rapmoo.algorithms.steering import generator_in
+from rapmoo.algorithms.core.batch import Batch, beyond, outputs_of
+from rapmoo.algorithms.core.layout import objectives
+from rapmoo.algorithms.core.steering import generator_in
+from rapmoo.algorithms.operators.breeding import (
+    BudgetSampling,
+    SubsystemCrossover,
+    SubsystemMutation,
+)
+from rapmoo.algorithms.operators.mixed import MixedCrossover, MixedMutation, MixedSampling
 from rapmoo.arrays import FloatArray, IntArray
 
 # Both spread children more widely than pymoo's defaults, which rarely move a small whole number.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch, beyond
+from rapmoo.algorithms.core.batch import Batch, beyond
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import check_count
 

@@ -7,9 +7,9 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.families import tunes_reliabilities
-from rapmoo.algorithms.followers import Followers, offspring
+from rapmoo.algorithms.papers.followers import Followers, offspring
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, check_count, check_number
 

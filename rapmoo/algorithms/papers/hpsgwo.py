@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.gwo import LEADERS, Packs
-from rapmoo.algorithms.swarm import Swarm
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.papers.gwo import LEADERS, Packs
+from rapmoo.algorithms.papers.swarm import Swarm
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_count, check_number
 

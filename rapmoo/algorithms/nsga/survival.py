@@ -6,8 +6,8 @@ import numpy as np
 from pymoo.algorithms.moo.nsga3 import ReferenceDirectionSurvival, associate_to_niches
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from rapmoo.algorithms.batch import Batch, beyond
-from rapmoo.algorithms.layout import objectives
+from rapmoo.algorithms.core.batch import Batch, beyond
+from rapmoo.algorithms.core.layout import objectives
 from rapmoo.arrays import FloatArray, IntArray
 
 

@@ -10,9 +10,9 @@ import zlib
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch
-from rapmoo.algorithms.layout import Layout, objectives
-from rapmoo.algorithms.mating import CORNER
+from rapmoo.algorithms.core.batch import Batch
+from rapmoo.algorithms.core.layout import Layout, objectives
+from rapmoo.algorithms.operators.mating import CORNER
 from rapmoo.arrays import BoolArray, FloatArray
 
 #: With fewer, dominance still moves the population forward.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rapmoo.algorithms.sso import SSO
+from rapmoo.algorithms.papers.sso import SSO
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_choice, check_number
 

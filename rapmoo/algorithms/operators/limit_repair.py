@@ -8,8 +8,8 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from rapmoo.algorithms.layout import Layout, layout_for
-from rapmoo.algorithms.steering import generator_in
+from rapmoo.algorithms.core.layout import Layout, layout_for
+from rapmoo.algorithms.core.steering import generator_in
 from rapmoo.arrays import FloatArray
 
 _RIDGE = 1e-4  # per design, on scaled features: enough to fit more features than designs

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rapmoo.algorithms.layout import Layout
+from rapmoo.algorithms.core.layout import Layout
 from rapmoo.arrays import BoolArray, FloatArray
 
 _SPARSENESS = 1.5  # the power of a uniform draw that scales a design down; above 1 favours sparse

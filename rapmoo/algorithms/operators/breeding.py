@@ -9,9 +9,9 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
-from rapmoo.algorithms.layout import Layout, layout_for
-from rapmoo.algorithms.steering import generator_in
-from rapmoo.algorithms.variation import from_first_parent, mutated, sample
+from rapmoo.algorithms.core.layout import Layout, layout_for
+from rapmoo.algorithms.core.steering import generator_in
+from rapmoo.algorithms.operators.variation import from_first_parent, mutated, sample
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_number
 

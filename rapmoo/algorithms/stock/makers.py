@@ -12,11 +12,11 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from rapmoo.algorithms.directions import layered_directions
+from rapmoo.algorithms.core.keywords import check_pymoo_keywords
 from rapmoo.algorithms.families import is_design_problem
-from rapmoo.algorithms.keywords import check_pymoo_keywords
-from rapmoo.algorithms.mating import own_mating, own_sampling
-from rapmoo.algorithms.operators import MixedSampling, Settling
+from rapmoo.algorithms.operators.mating import own_mating, own_sampling
+from rapmoo.algorithms.operators.mixed import MixedSampling, Settling
+from rapmoo.algorithms.stock.directions import layered_directions
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, check_count
 
@@ -69,7 +69,7 @@ def _niching(
     family: type, tournament: Any, problem: Problem, parameters: dict[str, Any]
 ) -> Algorithm:
     """NSGA-III or its like, which may have more members than directions."""
-    from rapmoo.algorithms.adapted import without_stray_draws
+    from rapmoo.algorithms.stock.adapted import without_stray_draws
 
     directions, size = _directions(problem, parameters)
     parameters["pop_size"] = max(size, len(directions))
@@ -121,14 +121,14 @@ def unsga3(problem: Problem, **parameters: Any) -> Algorithm:
 
 def moead(problem: Problem, **parameters: Any) -> Algorithm:
     """MOEA/D."""
-    from rapmoo.algorithms.adapted import ConstrainedMOEAD
+    from rapmoo.algorithms.stock.adapted import ConstrainedMOEAD
 
     return _decomposing(ConstrainedMOEAD, problem, parameters)
 
 
 def rvea(problem: Problem, **parameters: Any) -> Algorithm:
     """RVEA."""
-    from rapmoo.algorithms.adapted import MendedRVEA
+    from rapmoo.algorithms.stock.adapted import MendedRVEA
 
     return _decomposing(MendedRVEA, problem, parameters)
 
@@ -144,7 +144,7 @@ def sms_emoa(problem: Problem, **parameters: Any) -> Algorithm:
     """SMS-EMOA."""
     from pymoo.algorithms.moo.sms import SMSEMOA
 
-    from rapmoo.algorithms.adapted import EstimatedContributionSurvival
+    from rapmoo.algorithms.stock.adapted import EstimatedContributionSurvival
 
     if problem.n_obj in _EXACT_CONTRIBUTIONS:
         return _genetic(SMSEMOA, problem, parameters)

@@ -7,9 +7,9 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
-from rapmoo.algorithms.batch import Batch, beyond
-from rapmoo.algorithms.chromosomes import CROSSOVERS, MUTATIONS
+from rapmoo.algorithms.core.batch import Batch, beyond
 from rapmoo.algorithms.families import has_only_log_loss, is_catalogue_problem
+from rapmoo.algorithms.papers.chromosomes import CROSSOVERS, MUTATIONS
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_count, check_number
 

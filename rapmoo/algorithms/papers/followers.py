@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rapmoo.algorithms.batch import Batch, beyond
-from rapmoo.algorithms.box import Box
+from rapmoo.algorithms.core.batch import Batch, beyond
+from rapmoo.algorithms.core.box import Box
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 
 _BLEND = 0.5  # the usual alpha of BLX: how far a child may lie outside its parents

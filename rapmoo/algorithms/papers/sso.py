@@ -6,9 +6,9 @@ import numpy as np
 from pymoo.constraints.adaptive import AdaptiveConstraintHandling
 from pymoo.core.problem import Problem
 
-from rapmoo.algorithms.batch import Batch
+from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.families import has_only_log_loss, has_stock_evaluation
-from rapmoo.algorithms.swarm import Swarm
+from rapmoo.algorithms.papers.swarm import Swarm
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_choice, check_number
 

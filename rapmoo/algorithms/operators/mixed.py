@@ -10,8 +10,8 @@ from pymoo.core.variable import get
 from pymoo.operators.crossover.sbx import SBX, cross_sbx
 from pymoo.operators.mutation.pm import PM, mut_pm
 
-from rapmoo.algorithms.box import Box
-from rapmoo.algorithms.steering import generator_in
+from rapmoo.algorithms.core.box import Box
+from rapmoo.algorithms.core.steering import generator_in
 from rapmoo.arrays import FloatArray
 
 _STEPS_PER_DESIGN = 0.5  # if every variable were a whole number

@@ -1,0 +1,1 @@
+"""Sampling, selection, crossover, mutation and repair, which several algorithms share."""

@@ -1,0 +1,1 @@
+"""The papers' algorithms: four swarms and two genetic algorithms."""

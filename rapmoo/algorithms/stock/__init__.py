@@ -1,0 +1,1 @@
+"""pymoo's own algorithms, by name."""
