@@ -9,10 +9,10 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count
-from rapmoo.problems.base import DesignProblem
 from rapmoo.reliability.simulators.mission import in_batches
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
+from rapmoo.system.model import model_of
 
 CONFIDENCE = 0.95
 # With fewer events of a kind, the runs' own spread says too little of what such events add.
@@ -42,7 +42,7 @@ class Estimate:
         return own | {"figures": figures} if figures else own
 
 
-def simulate(problem: DesignProblem, design: Design, runs: int, *, seed: int = 0) -> Estimate:
+def simulate(problem: Any, design: Design, runs: int, *, seed: int = 0) -> Estimate:
     """Simulate missions of a design, using none of the formulas that evaluate it.
 
     The interval is Clopper and Pearson's for an unreliability, and else Student's. Where the runs
@@ -57,10 +57,11 @@ def simulate(problem: DesignProblem, design: Design, runs: int, *, seed: int = 0
     seed
         Fixes the random numbers.
     """
+    problem = model_of(problem)
     runs = check_count("the number of runs", runs, 2)
     random = np.random.default_rng(check_count("seed", seed, 0, 2**53))
     problem.assess(design)  # refuses a design that is not this problem's
-    if problem.is_extended:
+    if problem.face.problem.is_extended:
         raise InputError(
             "the simulator knows only the standard model, which this subclass may have changed. "
             "Simulate the design on the standard problem."

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,13 @@ from rapmoo.analysis.life import time_to_fail
 from rapmoo.analysis.limits import LimitEffect, limit_effects
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
-from rapmoo.problems.base import DesignProblem
 from rapmoo.reliability.lifetime import mean_time_to_failure, unreliability_over
 from rapmoo.reliability.structures.cuts import Stop, likeliest_cuts
 from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_number, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.results import Evaluation
 from rapmoo.system.terms import TOLERANCE
 from rapmoo.system.units import Units
@@ -97,7 +98,7 @@ class Explanation(Tabular):
 
 
 def explain(
-    problem: DesignProblem,
+    problem: Any,
     design: Design,
     *,
     cut_sets: int = 8,
@@ -117,6 +118,7 @@ def explain(
     time_limit
         For each of those solves.
     """
+    problem = model_of(problem)
     count = check_count("cut_sets", cut_sets, 0)
     increase = check_number("increase", increase, strict=True)
     figures = problem.assess(design)
@@ -173,7 +175,7 @@ def _cut_sets(
         length *= 2
 
 
-def _doubts(problem: DesignProblem, limits: tuple[LimitEffect, ...]) -> tuple[str, ...]:
+def _doubts(problem: Model, limits: tuple[LimitEffect, ...]) -> tuple[str, ...]:
     doubts = [
         f"Whether the {effect.resource} limit binds is not proven: a search ended early."
         for effect in limits
@@ -181,7 +183,7 @@ def _doubts(problem: DesignProblem, limits: tuple[LimitEffect, ...]) -> tuple[st
     ]
     if problem.limits and not problem.is_provable:
         doubts.append("The solvers cannot see this problem, so its limits are not explained.")
-    if problem.is_extended:
+    if problem.face.problem.is_extended:
         doubts.append("The importances are those of the standard model, not of this subclass.")
     return tuple(doubts)
 
@@ -192,7 +194,7 @@ def _shares(figures: Evaluation) -> tuple[Share, ...]:
     return tuple(Share(own.name, own.loss, shares[own.name]) for own in ranked)
 
 
-def _over_time(problem: DesignProblem, design: Design, explanation: Explanation) -> Explanation:
+def _over_time(problem: Model, design: Design, explanation: Explanation) -> Explanation:
     groups = problem.life_groups(design)
     if groups is None or problem.mission_time is None:
         return explanation

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rapmoo.exact.bounds.tangent import system_loss
-from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.attempt import DEFAULT_GAP
 from rapmoo.solving.optimum import solve, solve_changed, uninterrupted
+from rapmoo.system.model import Model
 from rapmoo.system.results import Evaluation, Solution
 
 # A smaller relative gain could be the gaps of the two solutions.
@@ -39,7 +39,7 @@ class LimitEffect:
 
 
 def limit_effects(
-    problem: DesignProblem, figures: Evaluation, increase: float, time_limit: float | None
+    problem: Model, figures: Evaluation, increase: float, time_limit: float | None
 ) -> tuple[LimitEffect, ...]:
     """Raise each limit in turn by the share `increase`, and solve again."""
     if not problem.limits or not problem.is_provable:
@@ -70,13 +70,13 @@ def limit_effects(
     return tuple(effects)
 
 
-def _improves(problem: DesignProblem, before: Solution, after: Solution) -> bool:
+def _improves(problem: Model, before: Solution, after: Solution) -> bool:
     if before.value is None or after.value is None:
         return after.value is not None
     return _size(problem, after) < _size(problem, before) * (1 - _LEAST_GAIN)
 
 
-def _size(problem: DesignProblem, best: Solution) -> float:
+def _size(problem: Model, best: Solution) -> float:
     """The objective, but -ln R for an unreliability, which near 1 hides any gain in R."""
     assert best.value is not None
     if best.objective != problem.measure.loss or problem.measure.additive:

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rapmoo.errors import check_choice, located
-from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.attempt import DEFAULT_GAP
 from rapmoo.solving.optimum import INTERRUPTED, solve_changed
-from rapmoo.solving.provable import check_provable
+from rapmoo.solving.provable import provable
 from rapmoo.system.display import Tabular, cells, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure
 from rapmoo.system.results import RESULT_FORMAT, Solution, with_conditions
@@ -101,7 +100,7 @@ class Sweep(Tabular):
 
 
 def sweep(
-    problem: DesignProblem,
+    problem: Any,
     parameter: str,
     values: Iterable[float],
     *,
@@ -123,9 +122,9 @@ def sweep(
     progress
         Called after each solve.
     """
-    check_provable(problem)
-    own = [key.name for key in problem.keys if key.kind not in ("text", "flag", "uses")]
-    terms = [name for name in dict.fromkeys((*TERMS, *own)) if name in problem.arguments()]
+    problem = provable(problem)
+    own = [key.name for key in problem.system.kind.keys if key.kind not in ("text", "flag", "uses")]
+    terms = [name for name in dict.fromkeys((*TERMS, *own)) if name in problem.face.arguments()]
     check_choice("parameter", parameter, (*problem.resources, *terms))
     of_limit = parameter in problem.resources
     points: list[tuple[float, Solution]] = []

@@ -48,8 +48,9 @@ def command(
         if output is not None:
             options.protect(output, design)
         say(*notes)
-        if any(design.samefile(path) for path in problem.files):
-            problem.reading_warnings += (_TWICE,)
+        if any(design.samefile(path) for path in problem.source.files):
+            warnings = (*problem.source.warnings, _TWICE)
+            problem = problem.with_parts(source=replace(problem.source, warnings=warnings))
     elif point is not None or design_sheet is not None:
         raise InputError("--point and --design-sheet choose from a design's file. Name that file.")
     else:

@@ -17,6 +17,7 @@ from rapmoo.solving.front import Front
 from rapmoo.solving.indicators import indicators
 from rapmoo.solving.true_front import front
 from rapmoo.system.measures import in_words
+from rapmoo.system.model import model_of
 from rapmoo.system.results import Evaluation
 
 # A front is printed whole up to this size, and else as a preview of so many points.
@@ -138,7 +139,7 @@ class _Shown:
         return document
 
     def print(self) -> None:
-        problem = self.kept.problem
+        problem = model_of(self.kept.problem)
         if self.picked is not None:
             results.print_design(problem, self.picked, f"picked from {self.kept.describe()}")
         else:

@@ -18,7 +18,7 @@ from rapmoo.files.loader import Loader, Overlay
 from rapmoo.files.trees.reading import OPEN_PSA_SUFFIXES
 from rapmoo.files.trees.writer import check_has_tree
 from rapmoo.files.writing import FIGURE_SUFFIXES, RESULT_SUFFIXES, check_destination
-from rapmoo.problems.base import DesignProblem
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.times import duration_of
 
 if TYPE_CHECKING:
@@ -142,22 +142,22 @@ class Source:
         plot: Path | None = None,
         varied: str | None = None,
         suffixes: Collection[str] = RESULT_SUFFIXES,
-    ) -> DesignProblem:
+    ) -> Model:
         """The problem. A wrong path to write to is refused now, rather than after the work.
 
         `varied` is a resource that the command will limit, and `suffixes` are those of its output.
         """
         overlay = replace(self.overlay(objectives), varied=varied)
-        problem = Loader(self.problem, overlay).problem()
+        problem = model_of(Loader(self.problem, overlay).problem())
         if plot is not None:
             check_destination(plot, FIGURE_SUFFIXES)
         if output is not None:
-            protect(check_destination(output, suffixes), *problem.files)
+            protect(check_destination(output, suffixes), *problem.source.files)
             if output.suffix.lower() in OPEN_PSA_SUFFIXES:
                 check_has_tree(problem)
         # The warnings come with the result.
         warnings = problem.warnings()
-        say(*(note for note in problem.reading if note not in warnings))
+        say(*(note for note in problem.source.reading if note not in warnings))
         return problem
 
 

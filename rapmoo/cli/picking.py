@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from rapmoo.cli.options import assignments, number
 from rapmoo.errors import InputError, check_choice
-from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.front import Front
+from rapmoo.system.model import Model
 from rapmoo.system.results import Evaluation
 
 
@@ -57,7 +57,7 @@ class Picking:
             knee=knee,
         )
 
-    def check(self, problem: DesignProblem) -> None:
+    def check(self, problem: Model) -> None:
         """Refuse a misspelt name before the front is computed."""
         empty = self.narrowed(Front.of(problem, None))
         for name, _ in self.priorities:

@@ -13,7 +13,6 @@ from rapmoo.cli.timing import NotBuilt, Stopwatch
 from rapmoo.files.export import save, to_json
 from rapmoo.files.trees.reading import OPEN_PSA_SUFFIXES
 from rapmoo.files.trees.writer import write_fault_tree
-from rapmoo.problems.base import DesignProblem
 from rapmoo.report import tables
 from rapmoo.system.design import Design
 from rapmoo.system.display import warning_lines
@@ -58,7 +57,7 @@ def print_design(problem: Model, result: Evaluation, status: str) -> None:
     show(tables.limits_table(problem, result))
 
 
-def print_solution(problem: DesignProblem, best: Solution, json: bool) -> None:
+def print_solution(problem: Model, best: Solution, json: bool) -> None:
     """Print a solver's result and its notes."""
     if json:
         print_json(best.to_dict())
@@ -85,7 +84,7 @@ def in_time(watch: Stopwatch, json: bool, **further_keys: Any) -> Iterator[None]
 
 
 def print_explanation(
-    problem: DesignProblem, design: Design, seconds: float | None = None
+    problem: Model, design: Design, seconds: float | None = None
 ) -> Sequence[str]:
     """Explain a design, in about so many seconds. Returns the explanation's warnings."""
     from rapmoo.analysis.explanation import SECONDS_A_SOLVE, explain
@@ -134,7 +133,7 @@ class Files:
             save(result, output)
             self._written.append(output)
 
-    def save_design(self, problem: DesignProblem, result: Evaluation, output: Path | None) -> None:
+    def save_design(self, problem: Model, result: Evaluation, output: Path | None) -> None:
         """Save the result of one design, which may also be as a fault tree."""
         if output is None or result.design is None:
             return

@@ -10,10 +10,10 @@ from rapmoo.cli import options, results
 from rapmoo.cli.console import working
 from rapmoo.cli.timing import Stopwatch
 from rapmoo.errors import InputError
-from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.attempt import DEFAULT_GAP
 from rapmoo.solving.optimum import INTERRUPTED, solve
 from rapmoo.system.display import format_number
+from rapmoo.system.model import Model
 from rapmoo.system.results import Solution
 
 # Of the time limit. The rest is for solving again with each limit raised.
@@ -67,7 +67,7 @@ def command(
     results.finish(best.design is not None, warnings, source.strict)
 
 
-def proven(problem: DesignProblem, gap: float, time_limit: float | None) -> Solution:
+def proven(problem: Model, gap: float, time_limit: float | None) -> Solution:
     """Solve, showing the progress."""
     with working() as report:
 

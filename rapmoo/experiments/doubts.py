@@ -9,6 +9,7 @@ from rapmoo.experiments.reference import Reference
 from rapmoo.experiments.study import Study
 from rapmoo.experiments.wrappers import judged_problem
 from rapmoo.problems.base import DesignProblem
+from rapmoo.system.model import model_of
 
 # A run may beat a sound reference by this much: an optimum is proven to a gap of 1e-6, and a
 # continuous front is only a sample.
@@ -40,7 +41,7 @@ def reference_warnings(study: Study, reference: Reference, row: Sequence[Cell]) 
 
 def problem_warnings(subject: Subject) -> list[str]:
     problem = judged_problem(subject.problem)
-    own = problem.warnings() if isinstance(problem, DesignProblem) else []
+    own = model_of(problem).warnings() if isinstance(problem, DesignProblem) else []
     return [f'Problem "{subject.label}": {warning}' for warning in own]
 
 

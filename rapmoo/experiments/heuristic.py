@@ -11,11 +11,11 @@ from rapmoo.algorithms.registry import make_algorithm
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
 from rapmoo.experiments.budget import Tally
-from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.caps import NamedCaps, default_caps
 from rapmoo.solving.cautions import sums_not_minimised
 from rapmoo.solving.front import Front, Provenance
 from rapmoo.solving.optimum import INTERRUPTED, shortfalls, without_design
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.results import Solution
 
 # Progress is reported at most this often in a run, and never more than every so many evaluations.
@@ -33,8 +33,9 @@ class Heuristic:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     time_limit: float | None = None
 
-    def solve(self, problem: DesignProblem, progress: Callable[[int], None]) -> Solution:
+    def solve(self, problem: Any, progress: Callable[[int], None]) -> Solution:
         """The best design that one run evaluates."""
+        problem = model_of(problem)
         start = time.perf_counter()
         searched, parameters = self._for_one_objective(problem)
         X, notes = self._run(searched, parameters, progress)
@@ -50,7 +51,7 @@ class Heuristic:
         figures = replace(figures, warnings=(*warnings, *figures.warnings))
         return Solution(**vars(figures), status="feasible", notes=notes)
 
-    def _for_one_objective(self, problem: DesignProblem) -> tuple[DesignProblem, Mapping[str, Any]]:
+    def _for_one_objective(self, problem: Model) -> tuple[Model, Mapping[str, Any]]:
         """The prioritised GA needs the other objectives too, for its followers."""
         if self.name != "prioritized-ga":
             return problem, self.parameters
@@ -60,19 +61,20 @@ class Heuristic:
         searched = problem.replace(objectives=[problem.loss_name, *problem.resources])
         return searched, {**self.parameters, "leader": leader}
 
-    def front(self, problem: DesignProblem, progress: Callable[[int], None]) -> Front:
+    def front(self, problem: Any, progress: Callable[[int], None]) -> Front:
         """The non-dominated designs that one run evaluates."""
+        problem = model_of(problem)
         X, notes = self._run(problem, self.parameters, progress)
         return Front.of(problem, X, Provenance(notes=notes, interrupted=INTERRUPTED in notes))
 
     def _run(
-        self, problem: DesignProblem, parameters: Mapping[str, Any], progress: Callable[[int], None]
+        self, problem: Model, parameters: Mapping[str, Any], progress: Callable[[int], None]
     ) -> tuple[FloatArray, tuple[str, ...]]:
         """The best rows that were evaluated, and notes on the run."""
-        algorithm = make_algorithm(self.name, problem, parameters)
+        algorithm = make_algorithm(self.name, problem.face.problem, parameters)
         seconds = None if self.time_limit is None else check_number("time_limit", self.time_limit)
         tally = Tally(check_count("evaluations", self.evaluations), seconds)
-        nothing = np.zeros((0, problem.n_var))
+        nothing = np.zeros((0, len(problem.variables)))
         notes = shortfalls(problem)
         if notes:
             return nothing, tuple(notes)
@@ -80,7 +82,7 @@ class Heuristic:
         tally.checkpoints = list(range(step, tally.budget, step))
         tally.at_checkpoint = progress
         try:
-            tally.run(problem, algorithm, check_count("seed", self.seed, 0, 2**53))
+            tally.run(problem.face.problem, algorithm, check_count("seed", self.seed, 0, 2**53))
         except KeyboardInterrupt:
             notes.append(INTERRUPTED)
         notes.append(f"{self.name} made {tally.count:,} evaluations with seed {self.seed}.")

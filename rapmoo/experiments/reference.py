@@ -10,8 +10,10 @@ from rapmoo.algorithms import Memetic, nsga3
 from rapmoo.arrays import FloatArray
 from rapmoo.experiments.budget import Tally
 from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.reference_front import has_own
 from rapmoo.solving.optimum import solve_within_bounds, uninterrupted
 from rapmoo.solving.true_front import front_within_bounds
+from rapmoo.system.model import model_of
 
 #: What a single objective is called if it is not one of the problem's figures.
 UNNAMED = "f"
@@ -56,7 +58,7 @@ def find_reference(problem: Problem, seconds: float, evaluations: int) -> Refere
     found = None
     time_limit = None
     if not isinstance(problem, DesignProblem) or (
-        problem.states_its_front and not problem.is_provable
+        has_own(problem, "_calc_pareto_front") and not problem.is_provable
     ):
         found = _known(problem)
     elif problem.is_provable:
@@ -100,7 +102,8 @@ def proven_design(problem: Problem, seconds: float) -> list[dict[str, Any]]:
 
 def solved_column(problem: DesignProblem) -> int | None:
     """The column of F that stands for what `solve` minimises, if one does."""
-    name = problem.measure.name if problem.objective == problem.measure.loss else problem.objective
+    model = model_of(problem)
+    name = model.loss_name if model.objective == model.measure.loss else model.objective
     if problem.n_obj == 1:
         return 0
     return problem.objectives.index(name) if name in problem.objectives else None
@@ -119,7 +122,7 @@ def _front(problem: DesignProblem, seconds: float) -> Reference | None:
 
 
 def _standing(claim: str, problem: DesignProblem) -> str:
-    capped = any(model.default_cap is not None for model in problem.encoding.models)
+    capped = any(model.default_cap is not None for model in model_of(problem).encoding.models)
     return f"{claim} within the bounds" if capped else claim
 
 
@@ -132,7 +135,7 @@ def _pilot(problem: Problem, evaluations: int) -> FloatArray:
 
 def measure_of(problem: DesignProblem) -> str:
     """What a single objective's values are: one of the problem's figures, or else just `f`."""
-    figures = problem.tabulate(np.zeros((0, problem.n_var)))
+    figures = model_of(problem).tabulate(np.zeros((0, problem.n_var)))
     if figures.objectives != problem.objectives:
         return UNNAMED
     # A study minimises, so it shows a figure that is maximised with its sign turned.

@@ -23,6 +23,7 @@ from rapmoo.experiments.versions import installed_versions
 from rapmoo.experiments.wrappers import judged_problem
 from rapmoo.problems.base import VALUES, DesignProblem
 from rapmoo.solving.indicators import Yardstick
+from rapmoo.system.model import model_of
 
 # A second evaluation may differ by rounding, since it is of a batch of another size.
 _RELATIVE_ROUNDING = 1e-9
@@ -109,8 +110,8 @@ def reported_measure(problem: Problem) -> str:
 
 def values_of(problem: Problem, F: FloatArray) -> list[float]:
     """The figures that are reported for these values of a single objective."""
-    if has_designs(problem) and measure_of(problem) == problem.measure.loss:
-        return [float(problem.measure.from_objective(f)) for f in F]
+    if has_designs(problem) and measure_of(problem) == model_of(problem).measure.loss:
+        return [float(model_of(problem).measure.from_objective(f)) for f in F]
     return [float(f) for f in F]
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from rapmoo.algorithms.families import is_design_problem
 from rapmoo.arrays import FloatArray
 from rapmoo.experiments import doubts, marks
 from rapmoo.experiments.cells import INDICATORS, Cell, Scale, measure_cell
@@ -25,6 +24,7 @@ from rapmoo.experiments.study import Study
 from rapmoo.experiments.versions import packages_of
 from rapmoo.system.display import Tabular, cells, some_of
 from rapmoo.system.measures import in_words
+from rapmoo.system.model import has_model, model_of
 
 # The convergence curves have this many points on a logarithmic scale, which draws them smooth.
 _CHECKPOINTS = 48
@@ -198,7 +198,7 @@ def _reference(subject: Subject, index: Index, store: Store) -> Reference:
 
 def _caveats(study: Study) -> list[str]:
     problems = (subject.judged for subject in study.problems)
-    caveats = (problem.measure.caveat for problem in problems if is_design_problem(problem))
+    caveats = (model_of(problem).measure.caveat for problem in problems if has_model(problem))
     return list(dict.fromkeys(filter(None, caveats)))
 
 

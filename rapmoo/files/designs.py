@@ -18,6 +18,7 @@ from rapmoo.problems.base import DesignProblem
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design, DesignRow
 from rapmoo.system.fields import DESIGN_COLUMNS
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.results import RESULT_FORMAT
 
 _STANDARD_KEYS = [column.name for column in DESIGN_COLUMNS]
@@ -44,7 +45,7 @@ def read_design(
     problem
         It names a model's own decisions. A saved JSON result names them itself.
     """
-    return DesignFile(Path(source), point, sheet).read(problem)[0]
+    return DesignFile(Path(source), point, sheet).read(problem and model_of(problem))[0]
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,13 @@ class DesignFile:
     sheet: str | None = None
     encoding: str | None = None
 
-    def read(self, problem: DesignProblem | None) -> tuple[Design, list[str]]:
+    def read(self, problem: Model | None) -> tuple[Design, list[str]]:
         """The design, and notes on how it was read."""
         models = () if problem is None else problem.encoding.models
         decisions = list(dict.fromkeys(name for model in models for name in model.decisions))
         if self.path.suffix.lower() in TABLE_SUFFIXES:
             table, decisions = self._table(
-                decisions, () if problem is None else problem.design_columns
+                decisions, () if problem is None else problem.system.kind.design_columns
             )
             records = table.records
             notes = [

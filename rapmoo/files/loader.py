@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -40,9 +40,12 @@ from rapmoo.files.trees.events import (
 )
 from rapmoo.files.trees.reading import TREE_SUFFIXES, TreeFile
 from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.face import give_source
 from rapmoo.system.demand import DEMAND
 from rapmoo.system.formulas import Formula
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.resources import GROUP_NAMES, Credibility, Uses, parse_uses
+from rapmoo.system.source import Source
 
 # Each reading gets past the faults of one stage, and there are no more stages than this.
 _MOST_READINGS = 8
@@ -182,17 +185,17 @@ class Loader:
             attempt.draft = self._draft(rows, flags)
             interpret(attempt.draft, mission_time, mission_text)
             _suggest_models(attempt.draft, rows.warnings)
-            attempt.problem = self._built(rows, attempt.draft, mission_time)
+            problem, source = self._built(rows, attempt.draft, mission_time)
         except InputError as error:
             attempt.error = error
             if flags.mission_time is None and "--mission-time" in str(error):
                 attempt.error = Refusal(str(error), Flags(mission_time=_SOME_MISSION_TIME))
         else:
-            _annotate(attempt.problem, attempt.draft, mission_text)
-            attempt.problem.reading = (
-                *(*self._opened.notes, *attempt.notes),
-                *attempt.problem.warnings(),
-            )
+            source = _with_rows(source, model_of(problem), attempt.draft, mission_text)
+            give_source(problem, source)
+            reading = (*self._opened.notes, *attempt.notes, *model_of(problem).warnings())
+            give_source(problem, replace(source, reading=reading))
+            attempt.problem = problem
         return attempt
 
     def _resource_names(self) -> list[str]:
@@ -241,7 +244,9 @@ class Loader:
             draft.warnings += rows.table.outline.warnings
         return draft
 
-    def _built(self, rows: Rows, draft: Draft, mission_time: float | None) -> DesignProblem:
+    def _built(
+        self, rows: Rows, draft: Draft, mission_time: float | None
+    ) -> tuple[DesignProblem, Source]:
         file = self._file
         opened = self._opened
         paths = [opened.path] if opened.path else []
@@ -278,7 +283,6 @@ class Loader:
             if DEMAND.name in keys:
                 keys[DEMAND.name] = in_unit_of_capacities(keys[DEMAND.name], draft)
             problem = build(rows.family, subsystems, arguments, keys)
-        problem.cells = fields.cells
         draft.warnings += idle_defaults(draft.records, self.settings)
         doubt_dormant_rates(draft, subsystems)
         doubt_formula_names(draft, {*map(rows.resource, self._resource_names())})
@@ -290,9 +294,8 @@ class Loader:
         if tree is not None:
             draft.warnings += tree.warnings()
             paths.append(tree.path)
-        problem.files = tuple(paths)
-        problem.origin = origin_of(opened.place, vars(self._overlay), paths, draft.table)
-        return problem
+        origin = origin_of(opened.place, vars(self._overlay), paths, draft.table)
+        return problem, Source(files=tuple(paths), origin=origin, cells=fields.cells)
 
     def _arguments(self, rows: Rows) -> dict[str, Any]:
         """Those of the constructor that all families share, and that the file and caller give."""
@@ -318,19 +321,22 @@ def _suggest_models(draft: Draft, suggestions: Iterable[str]) -> None:
             draft.warnings.append(suggestion)
 
 
-def _annotate(problem: DesignProblem, draft: Draft, mission_text: str | None) -> None:
-    """Give a problem what its rows say beyond the model."""
-    problem.reading_warnings += tuple(draft.warnings)
-    problem.stated_units = draft.stated_units
-    problem.stated_rules = draft.stated_rules
-    problem.doubtful_types = draft.doubtful_types
-    problem.mission_time_text = mission_text
+def _with_rows(source: Source, model: Model, draft: Draft, mission_text: str | None) -> Source:
+    """With what the rows say beyond the model."""
     given = {} if draft.table is None else draft.table.units
-    with_units = {*problem.resources, *(c.name for c in problem.columns if c.only_with)}
+    with_units = {*model.resources, *(c.name for c in model.system.kind.columns if c.only_with)}
     units = {name: unit for name, unit in given.items() if name in with_units}
     if "time" in given or mission_text:
         units["time"] = "h"
-    problem.units = {**problem.units, **units}
+    return replace(
+        source,
+        warnings=tuple(draft.warnings),
+        units=units,
+        mission_time_text=mission_text,
+        stated_units=draft.stated_units,
+        stated_rules=draft.stated_rules,
+        doubtful_types=draft.doubtful_types,
+    )
 
 
 def _open(source: str | os.PathLike[str], encoding: str | None) -> _Opened:

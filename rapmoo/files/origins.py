@@ -9,7 +9,7 @@ from typing import Any
 from rapmoo.files.tables.cells import TableColumn
 from rapmoo.files.tables.table import Table
 from rapmoo.files.text import read_bytes
-from rapmoo.system.origin import Fingerprint, Origin
+from rapmoo.system.source import Fingerprint, Origin
 
 #: A page lists no more rows than this. Beyond them, the checksum stands for the file.
 MOST_LISTED_ROWS = 1000

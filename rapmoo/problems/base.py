@@ -2,35 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
+from operator import attrgetter
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
-from pymoo.core.variable import Integer, Real
 
-from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.errors import InputError, check_choice
-from rapmoo.problems import bounds, edits, remaking, subclassing
-from rapmoo.problems.family import Family
-from rapmoo.problems.reference_front import split_arguments, wanted_rows
-from rapmoo.solving.front import Front
-from rapmoo.solving.true_front import front_within_bounds
+from rapmoo.arrays import FloatArray
+from rapmoo.errors import InputError
+from rapmoo.problems import face, reference_front, remaking, subclassing
+from rapmoo.problems.declarations import Declarations
+from rapmoo.problems.face import VALUES
+from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.design import Design
+from rapmoo.system.family import Family
+from rapmoo.system.hooks import standard
+from rapmoo.system.model import Model, model_of
+from rapmoo.system.parts import Subsystem
 from rapmoo.system.population import Figure, Population
+from rapmoo.system.resources import Credibility, Uses, columns_read
 from rapmoo.system.results import Evaluation
-from rapmoo.system.tabulation import Tabulation
-from rapmoo.system.variables import Variable
+from rapmoo.system.source import Source
+from rapmoo.system.system import Kind, System
+from rapmoo.system.terms import Terms, mentioned
 
-VALUES = ["F", "G", "H"]
-# These designs are evaluated beside any others, to see which figures a subclass has changed.
-_PROBES = 16
+# What a problem has shown beyond its own attributes, by where its model has it. A subclass may
+# take any of these names, since rapmoo itself asks only the model.
+_SHOWN = {
+    **{name: name for name in ("objective", "is_provable", "loss_name", "units", "result_units")},
+    **{name: name for name in ("terms", "encoding", "tabulate", "subsystem_losses")},
+    **{field.name: f"source.{field.name}" for field in fields(Source) if field.name != "units"},
+    "reading_warnings": "source.warnings",
+    "formulas": "system.formulas",
+    "demand": "family.demand",
+    "life_cycle": "family.life_cycle",
+}
 
 
-class DesignProblem(Family, Problem):
+def _hook(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A model's hook as a method of the problem, for a subclass to override and to call."""
+
+    @functools.wraps(method, updated=())
+    def ask(problem: DesignProblem, *args: Any, **keywords: Any) -> Any:
+        return standard(method)(model_of(problem), *args, **keywords)
+
+    return ask
+
+
+class DesignProblem(Declarations, Problem, ABC):
     """Subsystems joined by a structure, each with options that have a loss and use resources.
 
     `F` is minimised, in the order of `objectives`, with reliability as log10(1 - R). Each limit is
@@ -61,117 +86,140 @@ class DesignProblem(Family, Problem):
         `"w * n * exp(n / 4)"`, or a function whose parameters name what it reads.
     figures
         Further objectives and constraints over the whole system, by name. See `with_objective`.
+    keys
+        Those of one model family, such as a `demand`.
     """
 
     #: Whether a subclass has changed the evaluation, which the proving solvers cannot see.
     is_extended: ClassVar[bool] = False
-    #: The hooks that a subclass may override and keep its proofs.
-    seen_hooks: ClassVar[Collection[str]] = ()
-    #: The key under which an evaluation also returns each subsystem's loss, if it does.
-    losses_key: ClassVar[str] = ""
     _keywords: Mapping[str, Any] = {}  # as given to a subclass, so that `replace` keeps its own
-    _is_tightened = True
 
-    def _announce(self) -> None:
-        if self.is_extended:
-            self._loosen()
-        self.declare_variables()
+    def __init__(
+        self,
+        subsystems: Sequence[Subsystem],
+        *,
+        mission_time: float | None = None,
+        structure: Structure | str | None = None,
+        limits: Mapping[str, float] | None = None,
+        objectives: Sequence[str] | None = None,
+        target: float | None = None,
+        minimize: str | None = None,
+        credibility: Credibility = None,
+        title: str = "",
+        uses: Uses | None = None,
+        figures: Mapping[str, Figure] | None = None,
+        **keys: Any,
+    ) -> None:
+        ours = subclassing.shipped_base(type(self))
+        family = ours._family(self, **keys)  # noqa: SLF001
+        system = System.of(self.__kind(), subsystems, structure, mission_time, credibility, uses)
+        self.subsystems = system.subsystems
+        self.structure = system.structure
+        self.mission_time = system.mission_time
+        self.credibility = credibility
+        self.title = title
+
+        models = family.subsystem_models(system, mentioned(limits, objectives, minimize))
+        self.resources = models[0].resources
+        _refuse_limits_on_parameters(system, self.resources, limits or {})
+        terms = Terms(
+            system.kind.measure,
+            self.resources,
+            limits=limits,
+            objectives=objectives,
+            target=target,
+            minimize=minimize,
+            figures=figures,
+            offered=family.offered_figures(system),
+        )
+        self.limits = dict(terms.limits)
+        self.objectives = terms.objectives
+        self.target = target
+        self.minimize = terms.minimize
+
+        model = Model(system, terms, family, models)
+        is_too_tight = self.is_extended
+        if self.is_extended:  # it may have replaced the formulas that the bounds follow from
+            no_limits = np.full(len(self.resources), np.inf)
+            with suppress(InputError):  # too many units to list
+                model = model.refitted(
+                    model.encoding.models, no_limits, model.encoding.most_units()
+                )
+                is_too_tight = False
+        given = {"objectives": objectives, "minimize": minimize}
+        tables = {"uses": uses and dict(uses), "figures": figures and dict(figures)}
+        face.declare(self, model, given | tables, is_too_tight)
+
+    @abstractmethod
+    def _family(self, **keys: Any) -> Family[Model]:
+        """The family of this class, with the constructor's further keywords."""
+
+    def __kind(self) -> Kind:
+        names = [field.name for field in fields(Kind) if field.name != "units"]
+        units = getattr(type(self), "units", None)
+        return Kind(
+            **{name: subclassing.declared(self, name) for name in names},
+            units=units if isinstance(units, dict) else {},
+        )
 
     def __init_subclass__(cls) -> None:
         if "__init__" in vars(cls):
             cls.__init__ = remaking.remembering(cls.__init__)  # type: ignore[method-assign]
-        cls.is_extended = bool(subclassing.overridden(cls, cls.seen_hooks))
-        subclassing.check_hooks(cls, cls.seen_hooks)
+        cls.is_extended = bool(subclassing.overridden(cls))
+        subclassing.check_hooks(cls)
 
-    def _loosen(self) -> None:
-        """Take back the bounds that came from formulas which a subclass may have replaced."""
-        no_limits = np.full(len(self.resources), np.inf)
-        with suppress(InputError):  # too many units to list; `warnings` says so
-            self.refit(self.encoding.models, no_limits, self.encoding.most_units())
-            self._is_tightened = False
+    def __getattr__(self, name: str) -> Any:
+        if name in _SHOWN and "_rapmoo" in vars(self):
+            with suppress(AttributeError):
+                return attrgetter(_SHOWN[name])(model_of(self))
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
-    def declare_variables(self) -> None:
-        """Tell pymoo of the variables, as the model has bounded them."""
-        self.declared_bounds = bounds.DeclaredBounds(self.encoding)
-        Problem.__init__(
-            self,
-            vars=dict(zip(self.encoding.names, map(_declared, self.variables), strict=True)),
-            n_obj=len(self.objectives),
-            n_ieq_constr=self.terms.constraint_count,
-            xl=self.declared_bounds.xl.copy(),
-            xu=self.declared_bounds.xu.copy(),
-        )
-        self._range = (self.encoding.low, self.encoding.high)
-        self._range_of = self._bounds_as_bytes()
-        self._as_built = edits.snapshot(self)
+    def repair(self, X: Any) -> FloatArray:
+        """The matrix of allowed designs nearest to X, which may also be pymoo's dict rows."""
+        return standard(Model.repair)(model_of(self), X)
 
-    def with_caps(self, caps: Mapping[int, int]) -> Self:
-        lifted = super().with_caps(caps)
-        lifted.declare_variables()
-        return lifted
+    def decode(self, X: Any) -> Any:
+        """The `Design` of one row of X, or a list of them for a matrix."""
+        return standard(Model.decode)(model_of(self), X)
 
-    def _bounds_as_bytes(self) -> bytes:
-        return np.asarray(self.xl).tobytes() + np.asarray(self.xu).tobytes()
+    def encode(self, design: Design) -> FloatArray:
+        """The row of X for a design."""
+        return standard(Model.encode)(model_of(self), design)
 
-    def _bounds(self) -> tuple[FloatArray, FloatArray]:
-        if self._bounds_as_bytes() != self._range_of:
-            self._range = self._edited_range()
-            self._range_of = self._bounds_as_bytes()
-        return self._range
+    def assess(self, design: Design) -> Evaluation:
+        """The `Evaluation` of any design, also one that breaks limits or settings."""
+        return standard(Model.assess)(model_of(self), design)
 
-    def _edited_range(self) -> tuple[FloatArray, FloatArray]:
-        low, high = self.declared_bounds.edited(self.xl, self.xu)
-        if bounds.first_beyond(self.encoding, low, high) is not None:
-            subsystems = bounds.widened(self.subsystems, self.encoding, low, high)
-            no_limits = np.full(len(self.resources), np.inf)
-            self.refit(self._model_subsystems(subsystems), no_limits, {})
-        if (variable := bounds.first_beyond(self.encoding, low, high)) is not None:
-            raise InputError(
-                f"{variable.name} has values only from {variable.low:g} to {variable.high:g}. "
-                "Keep xl and xu within those."
-            )
-        return low, high
-
-    @property
-    def edited_bounds(self) -> dict[str, Any]:
-        """`xl` and `xu`, each if it is no longer what the problem declared."""
-        return {
-            name: getattr(self, name)
-            for name in ("xl", "xu")
-            if not np.array_equal(getattr(self, name), getattr(self.declared_bounds, name))
-        }
-
-    @property
-    def _edits(self) -> list[str]:
-        found = list(edits.edited(self, self._as_built))
-        if self.edited_bounds:
-            found.append(f"bounds ({', '.join(self.edited_bounds)})")
-        return found
-
-    def hidden_from_solvers(self) -> str | None:
-        own = subclassing.overridden(type(self), self.seen_hooks) + subclassing.patched(self)
-        if own:
-            return f"its own {' and '.join(own)}"
-        if self._edits:
-            return f"edited {' and '.join(self._edits)}"
-        if self.terms.opaque:
-            return f"a figure of the whole system ({', '.join(self.terms.opaque)})"
-        return None
+    def as_it_stands(self) -> Design:
+        """The design that the problem's own data describe, with nothing left to choose."""
+        return standard(Model.as_it_stands)(model_of(self))
 
     def warnings(self) -> list[str]:
-        found = super().warnings()
-        unseen = [name for name in edits.edited(self, self._as_built) if name not in edits.SIZES]
-        if unseen and not self._has_own_evaluation:
-            found.append(
-                f"The evaluation may not follow the edit to {' and '.join(unseen)}, which was made "
-                "after the problem. Use problem.replace(...)."
-            )
-        if self.is_extended and self._is_tightened:
-            found.append(
-                "The bounds of X follow from the standard formulas, which this subclass may have "
-                "replaced. Lower max_units, or edit xu."
-            )
-        return found
+        """Reasons why results may not answer the user's question."""
+        return standard(Model.warnings)(model_of(self))
+
+    def arguments(self) -> dict[str, Any]:
+        """Those of the constructor that would make this problem again."""
+        return face.standard_arguments(self)
+
+    assumptions = _hook(Model.assumptions)
+    conditions = _hook(Model.conditions)
+    derived_units = _hook(Model.derived_units)
+    design_warnings = _hook(Model.design_warnings)
+    front_warnings = _hook(Model.front_warnings)
+    independent_units = _hook(Model.independent_units)
+    inputs = _hook(Model.inputs)
+    life_groups = _hook(Model.life_groups)
+    search_space = _hook(Model.search_space)
+    setting_in_words = _hook(Model.setting_in_words)
+    target_in_words = _hook(Model.target_in_words)
+    trials = _hook(Model.trials)
+    _constraints = _hook(Model.constraint_values)
+    _figures = _hook(Model.figures)
+    _objectives = _hook(Model.objective_values)
+    _settled = _hook(Model.settled)
+    _subsystem_figures = _hook(Model.subsystem_figures)
+    _system_loss = _hook(Model.system_loss)
 
     @classmethod
     def like(cls, problem: DesignProblem, **changes: Any) -> Self:
@@ -184,30 +232,14 @@ class DesignProblem(Family, Problem):
         changes
             Other values for some of them.
         """
-        made = cls(**(problem.arguments() | changes))
-        made.reading = problem.reading
-        made.reading_warnings = problem.reading_warnings
-        made.files = problem.files
-        made.origin = problem.origin and problem.origin.after(changes)
-        made.units = problem.units
-        made.cells = problem.cells
-        made.stated_units = problem.stated_units
-        made.stated_rules = problem.stated_rules
-        made.doubtful_types = problem.doubtful_types
-        if made.mission_time == problem.mission_time:
-            made.mission_time_text = problem.mission_time_text
+        model = model_of(problem)
+        made = cls(**(model.face.arguments() | changes))
+        face.give_source(made, model.source.after(changes, made.mission_time == model.mission_time))
         return made
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some arguments of the constructor."""
-        arguments = self.arguments()
-        own = {name: value for name, value in self._keywords.items() if name not in arguments}
-        try:
-            return self.like(self, **(own | changes))
-        except TypeError:  # a subclass's constructor may take other arguments than its base's
-            if type(self).__init__ is subclassing.shipped_base(type(self)).__init__:
-                raise
-        return remaking.asked_again(self, arguments, changes, edited=bool(self._edits))
+        return remaking.replaced(self, changes)
 
     def with_objective(
         self,
@@ -234,9 +266,9 @@ class DesignProblem(Family, Problem):
         >>> get_problem("bridge").with_objective("largest", lambda p: p.units.max(axis=1)).n_obj
         2
         """
-        figure = self._figure(name, function)
+        figure = remaking.figure_of(self, name, function)
         figure = replace(figure, maximize=maximize or figure.maximize)
-        return self._with_figure(name, figure, objectives=[*self.objectives, name])
+        return remaking.with_figure(self, name, figure, objectives=[*self.objectives, name])
 
     def with_constraint(
         self,
@@ -257,27 +289,12 @@ class DesignProblem(Family, Problem):
         """
         if at_most is None and at_least is None:
             raise InputError(f'the constraint "{name}" needs a bound. Give at_most or at_least.')
-        figure = self._figure(name, function)
+        figure = remaking.figure_of(self, name, function)
         if at_most is not None:
             figure = replace(figure, at_most=at_most)
         if at_least is not None:
             figure = replace(figure, at_least=at_least)
-        return self._with_figure(name, figure)
-
-    def _figure(self, name: str, function: Callable[[Population], ArrayLike] | None) -> Figure:
-        own = self.arguments().get("figures", {})
-        if function is None:
-            known = self.offered_figures() | own
-            check_choice("figure", name, known)
-            return known[name]
-        if name in own:
-            raise InputError(f'there is a figure "{name}" already. Leave out the function.')
-        return Figure(function)
-
-    def _with_figure(self, name: str, figure: Figure, **changes: Any) -> Self:
-        if self.edited_bounds:
-            raise InputError("a copy would lose the edits to xl and xu. Make them afterwards.")
-        return self.replace(figures=self.arguments().get("figures", {}) | {name: figure}, **changes)
+        return remaking.with_figure(self, name, figure)
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         matrix = type(X) is np.ndarray and X.ndim == 2 and X.dtype == np.float64
@@ -297,35 +314,13 @@ class DesignProblem(Family, Problem):
         return out
 
     def _evaluate(self, X: FloatArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        losses, loss, amounts = self._figures(X)
-        out["F"] = self._objectives(loss, amounts)
-        out["G"] = self._constraints(loss, amounts)
-        out[self.measure.name] = 1 - loss if self.measure.complement else loss
-        if self.losses_key:
-            out[self.losses_key] = losses
-
-    @property
-    def _has_own_evaluation(self) -> bool:
-        return self.is_extended or bool(subclassing.patched(self))
-
-    @property
-    def _assesses_through_x(self) -> bool:
-        edited = self._bounds_as_bytes() != self.declared_bounds.as_bytes
-        return super()._assesses_through_x or self._has_own_evaluation or edited
-
-    def assess(self, design: Design) -> Evaluation:
-        """The `Evaluation` of any design, also one that breaks limits or settings."""
-        self._bounds()  # an edit to them may have widened the settings
-        return super().assess(design)
-
-    def tabulate(self, X: FloatArray) -> Tabulation:
-        if not self._has_own_evaluation:
-            return super().tabulate(X)
-        low, high = self._bounds()
-        probes = self.repair(np.random.default_rng(0).uniform(low, high, (_PROBES, len(low))))
-        rows = np.vstack([probes, X])
-        out = self.evaluate(rows, return_values_of=VALUES, return_as_dictionary=True)
-        return subclassing.as_evaluated(super().tabulate(rows), out, self.terms)[_PROBES:]
+        model = model_of(self)
+        losses, loss, amounts = model.figures(X)
+        out["F"] = model.objective_values(loss, amounts)
+        out["G"] = model.constraint_values(loss, amounts)
+        out[model.loss_name] = 1 - loss if model.measure.complement else loss
+        if model.family.losses_key:
+            out[model.family.losses_key] = losses
 
     def pareto_front(self, *args: Any, **kwargs: Any) -> FloatArray | None:
         """F of the true front within the bounds, or None where it cannot be established.
@@ -344,53 +339,27 @@ class DesignProblem(Family, Problem):
         **kwargs
             Those of `rapmoo.front`.
         """
-        if self.states_its_front:
-            return super().pareto_front(*args, **_cached_if_plain(args, kwargs))
-        found, rows = self._true_front(*args, **kwargs)
-        return None if found is None else found.F[rows]
+        if reference_front.has_own(self, "_calc_pareto_front"):
+            return super().pareto_front(*args, **reference_front.cached_if_plain(args, kwargs))
+        return reference_front.true_points(self, "F", *args, **kwargs)
 
     def pareto_set(self, *args: Any, **kwargs: Any) -> FloatArray | None:
         """X of the true front, row for row with `pareto_front`, or a subclass's own set."""
-        if self.states_its_front or type(self)._calc_pareto_set is not Problem._calc_pareto_set:  # noqa: SLF001
-            return super().pareto_set(*args, **_cached_if_plain(args, kwargs))
-        found, rows = self._true_front(*args, **kwargs)
-        return None if found is None else found.X[rows]
-
-    @property
-    def states_its_front(self) -> bool:
-        """Whether a subclass gives its own front, in pymoo's hook `_calc_pareto_front`."""
-        return type(self)._calc_pareto_front is not Problem._calc_pareto_front  # noqa: SLF001
-
-    def _true_front(
-        self, *args: Any, use_cache: bool = True, set_cache: bool = True, **kwargs: Any
-    ) -> tuple[Front | None, IntArray | None]:
-        """The front, and the rows of it that are asked for."""
-        wanted, options = split_arguments(args, kwargs)
-        if not self.is_provable:
-            return None, None
-        cache = self.__dict__.setdefault("_fronts", {})
-        key = tuple(sorted(options.items()))
-        found = cache.get(key) if use_cache else None
-        if found is None:
-            found = front_within_bounds(self, **options, or_rough=False)
-        if set_cache:
-            cache[key] = found
-        if not found.is_reference or len(found) == 0:
-            return None, None
-        return found, wanted_rows(found.F, wanted)
+        if reference_front.has_own(self, "_calc_pareto_front", "_calc_pareto_set"):
+            return super().pareto_set(*args, **reference_front.cached_if_plain(args, kwargs))
+        return reference_front.true_points(self, "X", *args, **kwargs)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "_fronts"}
 
 
-def _cached_if_plain(args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
-    """pymoo's cache of a front ignores the arguments, so a call that has some must pass it by."""
-    if args or kwargs.keys() - {"use_cache", "set_cache"}:
-        return kwargs | {"use_cache": False, "set_cache": False}
-    return kwargs
-
-
-def _declared(variable: Variable) -> Integer | Real:
-    if variable.integer:
-        return Integer(bounds=(int(variable.low), int(variable.high)))
-    return Real(bounds=(variable.low, variable.high))
+def _refuse_limits_on_parameters(
+    system: System, resources: Sequence[str], limits: Mapping[str, float]
+) -> None:
+    parameters = columns_read(system.formulas.values(), limits) - set(resources)
+    if parameters:
+        name = min(parameters)
+        raise InputError(
+            f"limits: a formula reads {name}, which makes it a parameter. To keep it a "
+            f'resource, give it a formula too: {name} = "{name} * n".'
+        )

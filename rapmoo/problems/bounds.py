@@ -17,15 +17,25 @@ from rapmoo.system.variables import Variable
 _HAIR = 1e-9
 
 
+def as_bytes(bounded: Any) -> bytes:
+    """Its `xl` and `xu`, in a form that is quick to compare."""
+    return np.asarray(bounded.xl).tobytes() + np.asarray(bounded.xu).tobytes()
+
+
 class DeclaredBounds:
     """The bounds that pymoo was given, and the true ones behind them."""
 
     def __init__(self, encoding: Encoding) -> None:
         self.xl = encoding.low.copy()
         self.xu = encoding.high + _HAIR * (encoding.high == encoding.low)
-        self.as_bytes = self.xl.tobytes() + self.xu.tobytes()
+        self.as_bytes = as_bytes(self)
         self._high = encoding.high
         self._variables = encoding.variables
+
+    def edited_of(self, problem: Any) -> dict[str, Any]:
+        """The problem's `xl` and `xu`, each if it is no longer as declared."""
+        now = {name: getattr(problem, name) for name in ("xl", "xu")}
+        return {name: x for name, x in now.items() if not np.array_equal(x, getattr(self, name))}
 
     def edited(self, xl: Any, xu: Any) -> tuple[FloatArray, FloatArray]:
         """The least and the most of each variable under these, perhaps edited, bounds."""

@@ -8,15 +8,16 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located
-from rapmoo.problems.base import DesignProblem
-from rapmoo.problems.family import IndependentUnits
 from rapmoo.problems.groups import GroupModel
 from rapmoo.reliability.lifetime import mean_times_to_failure
 from rapmoo.reliability.simulators.mission import system_lives
 from rapmoo.reliability.units.groups import Group
 from rapmoo.reliability.units.lives import Fixed
 from rapmoo.system.design import Design, DesignRow
+from rapmoo.system.family import Family, IndependentUnits
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.population import Figure, Population
+from rapmoo.system.system import System
 from rapmoo.system.trials import Outcomes, Trials
 from rapmoo.system.units import TIME
 
@@ -37,71 +38,74 @@ class MissionModel(GroupModel):
         return self.group(rows)
 
 
-class MissionProblem(DesignProblem):
-    """A problem whose loss is the unreliability of groups of active units and spares."""
+def groups_of(model: Model, design: Design, level: int = 0) -> dict[str, Group]:
+    """Each subsystem's units, for questions about other times than the mission's end.
 
-    def groups(self, design: Design, level: int = 0) -> dict[str, Group]:
-        """Each subsystem's units, for questions about other times than the mission's end.
+    Against a demand curve, they are those at one `level`, counted from the highest.
+    """
+    groups = {}
+    for own, rows in zip(_models(model), model.encoding.by_subsystem(design), strict=True):
+        with located(f'subsystem "{own.name}"'):
+            groups[own.name] = own.group_at(rows, level)
+    return groups
 
-        Against a demand curve, they are those at one `level`, counted from the highest.
-        """
-        groups = {}
-        split = self.encoding.by_subsystem(design)
-        for model, rows in zip(self.encoding.models, split, strict=True):
-            assert isinstance(model, MissionModel)
-            with located(f'subsystem "{model.name}"'):
-                groups[model.name] = model.group_at(rows, level)
-        return groups
 
-    def independent_units(self, design: Design) -> dict[str, IndependentUnits]:
+def _models(model: Model) -> Sequence[MissionModel]:
+    return cast(Sequence[MissionModel], model.encoding.models)
+
+
+class MissionFamily(Family[Model]):
+    """Its loss is the unreliability of groups of active units and spares."""
+
+    def independent_units(self, model: Model, design: Design) -> dict[str, IndependentUnits]:
         found = {}
-        for name, group in self.groups(design).items():
+        for name, group in groups_of(model, design).items():
             if not group.spares and group.common_cause is None and group.capacities is None:
-                by_type = [life.cdf(self.mission_time or 1.0) for life in group.lives]
+                by_type = [life.cdf(model.mission_time or 1.0) for life in group.lives]
                 failing = np.repeat(by_type, group.active).tolist()
                 found[name] = IndependentUnits(group.scheme.required, failing)
         return found
 
-    def life_groups(self, design: Design) -> list[Group] | None:
-        groups = list(self.groups(design).values())
+    def life_groups(self, model: Model, design: Design) -> list[Group] | None:
+        groups = list(groups_of(model, design).values())
         fixed = any(isinstance(life, Fixed) for group in groups for life in group.lives)
-        return None if fixed or self.mission_time is None or self.has_demand_curve else groups
+        return None if fixed or model.mission_time is None or model.has_demand_curve else groups
 
-    def trials(self, design: Design) -> Trials:
-        shares = self.level_weights
-        levels = [self.groups(design, level) for level in range(len(shares))]
-        time = self.mission_time or 1.0
+    def trials(self, model: Model, design: Design) -> Trials:
+        shares = model.level_weights
+        levels = [groups_of(model, design, level) for level in range(len(shares))]
+        time = model.mission_time or 1.0
 
         def draw(count: int, random: np.random.Generator) -> Outcomes:
             # Each mission ends at a level of its own, which may be one that asks for nothing.
             counts = [count]
-            if self.has_demand_curve:
+            if model.has_demand_curve:
                 counts = random.multinomial(count, [*shares, 0.0]).tolist()
             failed = [
-                system_lives(self.structure.written, groups, own, random) <= time
+                system_lives(model.structure.written, groups, own, random) <= time
                 for groups, own in zip(levels, counts, strict=False)
             ]
             return Outcomes(np.concatenate([*failed, np.zeros(sum(counts[len(levels) :]))]))
 
-        largest = max(len(self.subsystems), *(row.units for row in design))
+        largest = max(len(model.subsystems), *(row.units for row in design))
         return Trials(draw, batch=max(100, _LIVES_AT_ONCE // largest), binary=True)
 
-    def offered_figures(self) -> dict[str, Figure]:
+    def offered_figures(self, system: System) -> dict[str, Figure]:
         return {"mttf": Figure(mean_time_to_failure, maximize=True)}
 
-    def derived_units(self, given: Mapping[str, str]) -> dict[str, str | None]:
-        return {"mttf": given.get(TIME)} if "mttf" in self.terms.figures else {}
+    def derived_units(self, model: Model, given: Mapping[str, str]) -> dict[str, str | None]:
+        return {"mttf": given.get(TIME)} if "mttf" in model.terms.figures else {}
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, model: Model) -> list[str]:
         found = [
             "Units fail independently, with the lives and settings given, and are not repaired."
         ]
-        if any(m.has_common_cause for m in cast(Sequence[MissionModel], self.encoding.models)):
+        if any(m.has_common_cause for m in _models(model)):
             found[0] = (
                 "Units have the lives and settings given, and are not repaired. They fail "
                 "independently, but for a common cause among those of one type in one subsystem."
             )
-        if any(subsystem.settings.has_spares for subsystem in self.subsystems):
+        if any(subsystem.settings.has_spares for subsystem in model.subsystems):
             found.append(
                 "A spare starts at once when too few units work, if the changeover succeeds. While "
                 "it waits it fails only at a dormant rate, if it has one."
@@ -111,8 +115,7 @@ class MissionProblem(DesignProblem):
 
 def mean_time_to_failure(population: Population) -> FloatArray:
     """Each design's mean time to failure, in the unit of the mission time."""
-    problem = population.problem
-    assert isinstance(problem, MissionProblem)
+    problem = model_of(population.problem)
     if problem.has_demand_curve:
         raise InputError("it has no model against a demand curve. Give the demand one level.")
     places: dict[tuple[int, tuple[float, ...]], int] = {}

@@ -1,16 +1,55 @@
-"""The arguments with which pymoo's problems are asked for a few points of their front."""
+"""The true front as pymoo asks for it: whole, or a few of its points."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from pymoo.core.problem import Problem
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, check_choice, check_count
-from rapmoo.solving.choosing import normalised
+from rapmoo.solving.choosing import normalised, spread
+from rapmoo.solving.true_front import front_within_bounds
+from rapmoo.system.model import model_of
 
 _COUNTS = ("n_pareto_points", "n_points")
 _OF_FRONT = ("resolution", "tolerance", "time_limit", "max_points", "progress")
+
+
+def has_own(problem: Problem, *hooks: str) -> bool:
+    """Whether a subclass states its front itself, in one of these hooks of pymoo's."""
+    return any(getattr(type(problem), name) is not getattr(Problem, name) for name in hooks)
+
+
+def cached_if_plain(args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    """pymoo's cache of a front ignores the arguments, so a call that has some must pass it by."""
+    if args or kwargs.keys() - {"use_cache", "set_cache"}:
+        return kwargs | {"use_cache": False, "set_cache": False}
+    return kwargs
+
+
+def true_points(
+    problem: Problem,
+    matrix: str,
+    *args: Any,
+    use_cache: bool = True,
+    set_cache: bool = True,
+    **kwargs: Any,
+) -> FloatArray | None:
+    """The rows that are asked for of the true front's "F" or "X", if it can be established."""
+    wanted, options = split_arguments(args, kwargs)
+    if not model_of(problem).is_provable:
+        return None
+    cache = vars(problem).setdefault("_fronts", {})
+    key = tuple(sorted(options.items()))
+    found = cache.get(key) if use_cache else None
+    if found is None:
+        found = front_within_bounds(problem, **options, or_rough=False)
+    if set_cache:
+        cache[key] = found
+    if not found.is_reference or len(found) == 0:
+        return None
+    return getattr(found, matrix)[wanted_rows(found.F, wanted)]
 
 
 def split_arguments(args: Sequence[Any], keywords: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -30,7 +69,7 @@ def wanted_rows(F: FloatArray, wanted: Any) -> IntArray:
     if wanted is None:
         return np.arange(len(F))
     if np.ndim(wanted) == 0:
-        return _spread(normalised(F), check_count("the number of points", wanted))
+        return np.sort(spread(F, min(check_count("the number of points", wanted), len(F))))
     directions = np.asarray(wanted, dtype=float)
     shaped = directions.ndim == 2 and directions.shape[1] == F.shape[1]
     if not shaped or not (np.isfinite(directions).all() and directions.any(axis=1).all()):
@@ -41,17 +80,3 @@ def wanted_rows(F: FloatArray, wanted: Any) -> IntArray:
     squares = (scaled**2).sum(axis=1)
     units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
     return np.unique([(squares - (scaled @ unit) ** 2).argmin() for unit in units]).astype(np.intp)
-
-
-def _spread(scaled: FloatArray, count: int) -> IntArray:
-    """The best row in each objective, and then always the one furthest from those taken."""
-    if count >= len(scaled):
-        return np.arange(len(scaled))
-    ends = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))
-    distances = np.full(len(scaled), np.inf)
-    rows = []
-    for place in range(count):
-        row = ends[place] if place < len(ends) else int(distances.argmax())
-        rows.append(row)
-        distances = np.minimum(distances, ((scaled - scaled[row]) ** 2).sum(axis=1))
-    return np.sort(rows)

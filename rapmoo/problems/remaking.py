@@ -1,4 +1,4 @@
-"""Make a user's subclass again with other arguments, whatever its constructor takes."""
+"""Make a problem again with other arguments, whatever its subclass's constructor takes."""
 
 import copy
 import functools
@@ -6,10 +6,13 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from rapmoo.errors import InputError
+from rapmoo.errors import InputError, check_choice
+from rapmoo.problems.face import ProblemFace, give_source, held_by
 from rapmoo.problems.subclassing import shipped_base
+from rapmoo.system.model import model_of
+from rapmoo.system.population import Figure
 
-AnyProblem = TypeVar("AnyProblem")
+Constructor = TypeVar("Constructor", bound=Callable[..., None])
 # What is asked of a system. No figure that a constructor has computed of the system rests on it.
 _QUESTION = frozenset({"limits", "objectives", "target", "minimize", "figures", "title"})
 _BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
@@ -30,16 +33,61 @@ def remembering(init: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def asked_again(
-    problem: AnyProblem, arguments: Mapping[str, Any], changes: Mapping[str, Any], edited: bool
-) -> AnyProblem:
-    """A copy with another question, made without the subclass's own constructor."""
+def with_shared_keywords(base: Callable[..., None]) -> Callable[[Constructor], Constructor]:
+    """Show the keywords of `base` in the signature of a constructor that passes them on."""
+
+    def decorate(init: Constructor) -> Constructor:
+        signature = inspect.signature(init)
+        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        shared = [
+            p for p in inspect.signature(base).parameters.values() if p.kind is p.KEYWORD_ONLY
+        ]
+        vars(init)["__signature__"] = signature.replace(parameters=[*own, *shared])
+        return init
+
+    return decorate
+
+
+def replaced(problem: Any, changes: Mapping[str, Any]) -> Any:
+    """A copy with other values for some arguments."""
     cls = type(problem)
-    if edited or not changes.keys() <= _QUESTION:
+    model = model_of(problem)
+    arguments = model.face.arguments()
+    keywords = vars(problem).get("_keywords", {})
+    own = {name: value for name, value in keywords.items() if name not in arguments}
+    try:
+        return cls.like(problem, **(own | dict(changes)))
+    except TypeError:  # a subclass's constructor may take other arguments than its base's
+        if cls.__init__ is shipped_base(cls).__init__:
+            raise
+    # So only the question can be changed, without that constructor.
+    if ProblemFace(problem, held_by(problem)).edits() or not changes.keys() <= _QUESTION:
         raise InputError(
             f"a {cls.__name__} cannot be made again with other {' and '.join(changes) or 'terms'}. "
             "Let its constructor take (subsystems, **keywords) and pass them on."
         )
     made = copy.copy(problem)
     shipped_base(cls).__init__(made, **{**arguments, **changes})
+    give_source(made, model.source)
     return made
+
+
+def figure_of(problem: Any, name: str, function: Callable[..., Any] | None) -> Figure:
+    """A new figure of this function, or else the one that the problem has by that name."""
+    model = model_of(problem)
+    own = model.face.arguments().get("figures", {})
+    if function is None:
+        known = model.family.offered_figures(model.system) | own
+        check_choice("figure", name, known)
+        return known[name]
+    if name in own:
+        raise InputError(f'there is a figure "{name}" already. Leave out the function.')
+    return Figure(function)
+
+
+def with_figure(problem: Any, name: str, figure: Figure, **changes: Any) -> Any:
+    """A copy that has this figure too."""
+    if held_by(problem).declared.edited_of(problem):
+        raise InputError("a copy would lose the edits to xl and xu. Make them afterwards.")
+    figures = model_of(problem).face.arguments().get("figures", {})
+    return problem.replace(figures=figures | {name: figure}, **changes)

@@ -1,4 +1,4 @@
-"""Problems whose subsystems are evaluated and listed one after another."""
+"""Families whose subsystems are evaluated and listed one after another."""
 
 from collections.abc import Callable, Collection, Sequence
 from typing import Protocol, cast
@@ -8,10 +8,11 @@ import numpy as np
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import located
 from rapmoo.exact.search import Clock
-from rapmoo.problems.base import DesignProblem
 from rapmoo.solving.menus import MenuSpace
 from rapmoo.solving.provable import SearchSpace
 from rapmoo.system.encoding import Encoding
+from rapmoo.system.family import Family
+from rapmoo.system.model import Model
 from rapmoo.system.subsystem_model import Evaluator, Options
 
 
@@ -48,18 +49,17 @@ class OneByOne:
         return losses, np.sum([uses for _, uses in figures], axis=0)
 
 
-class SeparateProblem(DesignProblem):
+class SeparateFamily(Family[Model]):
     """Its subsystems' models are each a `SeparateModel`."""
 
-    def _make_evaluator(self) -> Evaluator:
-        return OneByOne(self.encoding)
+    def evaluator(self, model: Model) -> Evaluator:
+        return OneByOne(model.encoding)
 
     def search_space(
-        self, resources: Sequence[str], clock: Clock, beyond: Collection[int] = ()
+        self, model: Model, resources: IntArray, clock: Clock, beyond: Collection[int]
     ) -> SearchSpace:
-        counted = np.array([self.resources.index(name) for name in resources], dtype=np.intp)
         menus = []
-        for model in cast(Sequence[SeparateModel], self.encoding.models):
-            with located(f'subsystem "{model.name}"'):
-                menus.append(model.menu(counted, clock.tick))
-        return MenuSpace.of(self, menus, counted, beyond)
+        for own in cast(Sequence[SeparateModel], model.encoding.models):
+            with located(f'subsystem "{own.name}"'):
+                menus.append(own.menu(resources, clock.tick))
+        return MenuSpace.of(model, menus, resources, beyond)

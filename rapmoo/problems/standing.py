@@ -18,7 +18,7 @@ def standing_types(problem: Model) -> list[tuple[Subsystem, Component, int | Non
     undecided = []
     for subsystem in problem.subsystems:
         types = subsystem.catalogue()
-        stated = problem.stated_units.get(subsystem.name, {})
+        stated = problem.source.stated_units.get(subsystem.name, {})
         standing = [component for component in types if stated.get(component.type)]
         if not standing:
             standing = [component for component in types if component.type not in stated]

@@ -2,35 +2,23 @@
 
 import inspect
 import warnings
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from rapmoo.arrays import FloatArray
+from rapmoo.system.columns import Column
+from rapmoo.system.hooks import HOOKS
+from rapmoo.system.measures import Measure
+from rapmoo.system.system import Kind
 from rapmoo.system.tabulation import Tabulation
 from rapmoo.system.terms import Terms
 
-# Overriding one of these changes no design's figures.
-_HARMLESS = frozenset(
-    {
-        *("name", "title", "replace", "like", "arguments", "is_extended", "_abc_impl"),
-        *("pareto_front", "pareto_set", "_calc_pareto_front", "_calc_pareto_set"),
-        *("nadir_point", "ideal_point", "warnings", "design_warnings", "assumptions"),
-        *("model", "described_as", "columns", "keys", "needs_lives", "has_types"),
-        *(
-            "recognises",
-            "type_settings",
-            "component_of",
-            "trials",
-            "life_groups",
-            "offered_figures",
-        ),
-        *("front_warnings", "option_warnings", "target_in_words", "design_columns"),
-        *("as_it_stands", "component_of_event", "independent_units", "units"),
-        *("setting_in_words", "inputs", "derived_units", "columns_beside", "takes_formulas"),
-    }
+# pymoo's own way from X to F and G.
+_EVALUATION = frozenset(
+    {"evaluate", "do", "_evaluate", "_evaluate_vectorized", "_evaluate_elementwise", "_format_dict"}
 )
 #: Methods that models once had. Nothing calls them, so an override would go unseen.
 RETIRED = frozenset(
@@ -39,6 +27,8 @@ RETIRED = frozenset(
         *("_uses", "_group", "_curves", "_standby", "_unpacked", "_counts", "_affordable"),
         *("_allowed_unreliability", "_by_subsystem", "_lay_out", "_nearest_groups", "_packed"),
         *("_prepare_switches", "_spares_variables", "_arguments", "_checked", "_doubts", "_parts"),
+        *("_model_subsystems", "_make_evaluator", "_losses_and_uses", "_find_warnings"),
+        *("_further_figures", "hidden_from_solvers", "groups", "queues"),
     }
 )
 #: A class that has these is a whole model family, of the kind that `ListedRAP` has replaced.
@@ -47,10 +37,9 @@ _FAMILY_HOOKS = ("_prepare", "_rows", "_values", "_assess", "_space")
 _EQUALITY_TOLERANCE = 1e-4
 
 
-def check_hooks(cls: type, seen: Collection[str]) -> None:
+def check_hooks(cls: type) -> None:
     """Refuse a subclass that needs retired hooks, and warn of one that has some."""
-    own = [ancestor for ancestor in cls.__mro__ if ancestor not in shipped_base(cls).__mro__]
-    retired = sorted({name for one in own for name in RETIRED.intersection(vars(one))} - {*seen})
+    retired = sorted(_retired(cls))
     if inspect.isabstract(shipped_base(cls)) and {*retired} & {*_FAMILY_HOOKS}:
         raise TypeError(
             f"{cls.__name__} is a model family written on {', '.join(retired)}, which rapmoo no "
@@ -74,34 +63,60 @@ def shipped_base(cls: type) -> Any:
     return next(ancestor for ancestor in cls.__mro__ if is_shipped(ancestor))
 
 
-def overridden(cls: type, seen: Collection[str]) -> list[str]:
-    """The attributes of its shipped base that a subclass replaces, but for the `seen` hooks."""
-    base = shipped_base(cls)
-    own = [ancestor for ancestor in cls.__mro__ if ancestor not in base.__mro__]
-    names = dict.fromkeys(name for ancestor in own for name in vars(ancestor))
+def is_standard(method: Any) -> bool:
+    """Whether it is one that every problem has, and that only asks the model."""
+    function = getattr(method, "__func__", None)
+    return getattr(function, "__globals__", {}).get("__name__") == "rapmoo.problems.base"
+
+
+def _own_methods(cls: type) -> list[str]:
+    """The names of those that it has from no class of ours."""
+    ours = shipped_base(cls).__mro__
+    owners = {name: one for one in reversed(cls.__mro__) for name in vars(one)}
     return [
         name
-        for name in names
-        if not name.startswith("__")
-        and name not in _HARMLESS
-        and name not in seen
-        and (name in RETIRED or (hasattr(base, name) and _replaces(cls, base, name)))
+        for name, one in owners.items()
+        if one not in ours and callable(getattr(cls, name, None))
     ]
 
 
-def _replaces(cls: type, base: type, name: str) -> bool:
-    return next(ancestor for ancestor in cls.__mro__ if name in vars(ancestor)) not in base.__mro__
+def _retired(cls: type) -> list[str]:
+    # A family that lists its options never had them, so it may give their names to its own methods.
+    is_listed = hasattr(shipped_base(cls), "option")
+    return [] if is_listed else [name for name in _own_methods(cls) if name in RETIRED]
+
+
+def overridden(cls: type) -> list[str]:
+    """A subclass's methods that change a design's figures, or are meant to."""
+    if is_shipped(cls):
+        return []
+    return [
+        name for name in _own_methods(cls) if name in _EVALUATION or HOOKS.get(name)
+    ] + _retired(cls)
 
 
 def patched(problem: object) -> list[str]:
-    """The methods that were replaced on the object itself."""
-    return [
-        name
-        for name, value in vars(problem).items()
-        if callable(value)
-        and callable(getattr(type(problem), name, None))
-        and name not in _HARMLESS
-    ]
+    """The same, and a family's own methods, where they were replaced on the object itself."""
+    names = (*_EVALUATION, *(name for name, changes in HOOKS.items() if changes), "option")
+    own = vars(problem)
+    return sorted(n for n in own.keys() & names if callable(own[n]) and hasattr(type(problem), n))
+
+
+def declared(problem: Any, name: str) -> Any:
+    """One of the `Declarations`. Where a subclass uses the name for something else, its base's."""
+    own = getattr(problem, name)
+    is_columns = isinstance(own, tuple | list) and all(isinstance(c, Column) for c in own)
+    kinds = {"model": str, "described_as": str, "measure": Measure}
+    is_ours = isinstance(own, kinds[name]) if name in kinds else is_columns
+    return own if is_ours else getattr(shipped_base(type(problem)), name)
+
+
+def taken_names(problem: Any) -> set[str]:
+    """Those of our hooks and declarations under which the object keeps something else."""
+    own = vars(problem)
+    declarations = own.keys() & {field.name for field in fields(Kind)} - {"units"}
+    taken = {name for name in declarations if declared(problem, name) is not own[name]}
+    return taken | {name for name in own.keys() & {*HOOKS, "arguments"} if not callable(own[name])}
 
 
 def as_evaluated(standard: Tabulation, out: Mapping[str, Any], terms: Terms) -> Tabulation:

@@ -6,8 +6,6 @@ from datetime import UTC, datetime
 from typing import Any
 
 from rapmoo.files.origins import MOST_LISTED_ROWS
-from rapmoo.problems.base import DesignProblem
-from rapmoo.problems.inputs import Inputs
 from rapmoo.reliability.structures.expression import (
     Circuit,
     Expression,
@@ -19,8 +17,10 @@ from rapmoo.reliability.structures.expression import (
 from rapmoo.report.tables import TextTable
 from rapmoo.report.values import as_code, as_text, life_in_words, source_of, were_mtbfs
 from rapmoo.system.display import cells, some_of
+from rapmoo.system.inputs import Inputs
 from rapmoo.system.measures import in_words
-from rapmoo.system.origin import Origin
+from rapmoo.system.model import Model
+from rapmoo.system.source import Origin
 from rapmoo.system.units import TIME, Units
 
 _MOST_LETTERS_OF_A_STRUCTURE = 20_000
@@ -66,15 +66,15 @@ class Basis:
         return TextTable(self.origin.table[0], self.origin.table[1:])
 
 
-def basis_of(problem: DesignProblem, command: str | None) -> Basis:
+def basis_of(problem: Model, command: str | None) -> Basis:
     """The basis of a problem of any model family, which `Family.inputs` describes."""
     inputs = problem.inputs()
     units = _units_of_fields(problem)
     shared, own = _settings(inputs, units)
     return Basis(
         date=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-        origin=problem.origin,
-        call=command or _call(problem.origin),
+        origin=problem.source.origin,
+        call=command or _call(problem.source.origin),
         terms=_terms(problem, inputs),
         assumptions=problem.assumptions(),
         formulas={name: source_of(formula) for name, formula in inputs.formulas.items()},
@@ -92,17 +92,17 @@ def _call(origin: Origin | None) -> str | None:
     return f"rapmoo.get_problem({', '.join([repr(origin.source), *keywords])})"
 
 
-def _units_of_fields(problem: DesignProblem) -> Units:
+def _units_of_fields(problem: Model) -> Units:
     """Those of the table's columns, and of the family's own times and rates."""
     given = {name: unit for name, unit in problem.result_units.items() if name in problem.units}
     of_kind = {"time": given[TIME], "rate": f"per {given[TIME]}"} if TIME in given else {}
-    columns = (*problem.columns, *problem.settings)
+    columns = (*problem.system.kind.columns, *problem.system.kind.settings)
     return Units(given | {c.name: of_kind[c.kind] for c in columns if c.kind in of_kind})
 
 
-def _terms(problem: DesignProblem, inputs: Inputs) -> dict[str, str]:
+def _terms(problem: Model, inputs: Inputs) -> dict[str, str]:
     units = problem.result_units
-    terms = {"model": problem.model or type(problem).__name__}
+    terms = {"model": problem.system.kind.model or type(problem.face.problem).__name__}
     if hidden := problem.hidden_from_solvers():
         terms["model"] += f", with {hidden}"
     terms["minimised"] = in_words(problem.objective)

@@ -14,13 +14,13 @@ from matplotlib.patches import FancyBboxPatch, Patch, Rectangle
 from matplotlib.path import Path
 
 from rapmoo.errors import InputError
-from rapmoo.problems.base import DesignProblem
 from rapmoo.report.canvas import COLOURS, figure_of, legend, new_axes
 from rapmoo.report.fonts import fit_fonts
 from rapmoo.report.layout import Drawing, Joint, lay_out, one_below_another
 from rapmoo.report.panels import Panels, count_boxes, summary
 from rapmoo.system.design import Design, DesignRow
 from rapmoo.system.display import format_reliability
+from rapmoo.system.model import model_of
 from rapmoo.system.subsystem_model import SubsystemModel
 
 MAX_BOXES = 200
@@ -53,7 +53,7 @@ _NAME_PLATE = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0
 _ARROWHEAD = Path([(1, 0), (-1, 0.6), (-1, -0.6), (1, 0)], closed=True)
 
 
-def plot_diagram(problem: DesignProblem, design: Design, ax: Axes | None = None) -> Axes:
+def plot_diagram(problem: Any, design: Design, ax: Axes | None = None) -> Axes:
     """A box for each subsystem, with filled squares for active units and hollow for spares.
 
     A gate that a fault tree shares is drawn once, as a block below the rest.
@@ -67,6 +67,7 @@ def plot_diagram(problem: DesignProblem, design: Design, ax: Axes | None = None)
     ax
         Where to draw. By default, on a new figure that fits the diagram. It is returned.
     """
+    problem = model_of(problem)
     structure = problem.structure
     needed = count_boxes(structure.reduced)
     if needed > MAX_BOXES:

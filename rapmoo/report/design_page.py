@@ -6,7 +6,6 @@ from typing import Any
 from rapmoo.analysis.explanation import Explanation, explain
 from rapmoo.errors import InputError
 from rapmoo.files.writing import PAGE_SUFFIXES, Destination, check_destination
-from rapmoo.problems.base import DesignProblem
 from rapmoo.report import tables
 from rapmoo.report.basis import basis_of
 from rapmoo.report.block_diagram import plot_diagram
@@ -22,6 +21,7 @@ from rapmoo.solving.true_front import front as true_front
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 from rapmoo.system.measures import in_words
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.results import Solution
 
 # Designs that are better by more than this factor would squeeze the others into a corner.
@@ -29,7 +29,7 @@ _FARTHEST_GAIN = 10_000
 
 
 def write_report(
-    problem: DesignProblem,
+    problem: Any,
     destination: Destination,
     *,
     solution: Solution | None = None,
@@ -54,6 +54,7 @@ def write_report(
     """
     from plotly.offline import get_plotlyjs
 
+    problem = model_of(problem)
     check_destination(destination, PAGE_SUFFIXES)
     if solution is None:
         solution = uninterrupted(solve(problem, time_limit=time_limit))
@@ -87,7 +88,7 @@ def write_report(
     front_warnings = [
         text for text in (front.warnings if front else ()) if text not in own_warnings
     ]
-    notes = [note for note in problem.reading if note not in own_warnings]
+    notes = [note for note in problem.source.reading if note not in own_warnings]
     write_page(
         destination,
         "design.html",
@@ -132,21 +133,21 @@ def _explained(explanation: Explanation) -> dict[str, Any]:
     }
 
 
-def _left_out(problem: DesignProblem, design: Design) -> list[str]:
+def _left_out(problem: Model, design: Design) -> list[str]:
     """The optional subsystems that have no units."""
     split = zip(problem.encoding.models, problem.encoding.by_subsystem(design), strict=True)
     return [subsystem.name for subsystem, rows in split if not rows]
 
 
-def _with_file_names(sentences: Iterable[str], problem: DesignProblem) -> list[str]:
+def _with_file_names(sentences: Iterable[str], problem: Model) -> list[str]:
     """The page may leave this machine, so its folders stay out of it."""
     named = list(sentences)
-    for path in problem.files:
+    for path in problem.source.files:
         named = [sentence.replace(str(path), path.name) for sentence in named]
     return named
 
 
-def _trade_off(problem: DesignProblem) -> DesignProblem:
+def _trade_off(problem: Model) -> Model:
     """The problem against its main resources, and without a target, to show all choices."""
     if len(problem.objectives) > 1:
         return problem
@@ -162,7 +163,7 @@ def _near(front: Front, solution: Solution) -> Front:
     return front.filter(at_least={front.measure.loss: solution.loss / _FARTHEST_GAIN}) or front
 
 
-def _question(problem: DesignProblem) -> str:
+def _question(problem: Model) -> str:
     measure = problem.measure
     units = problem.result_units
     text = f"The design of least {in_words(problem.objective)}"

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rapmoo.exact.search import INTERRUPT, Choice, Clock, Search, Stopped
-from rapmoo.solving.provable import SLACK, PricedSpace, Provable, SearchSpace
+from rapmoo.solving.provable import SLACK, PricedSpace, SearchSpace
 from rapmoo.solving.trimming import without_useless_units
 from rapmoo.system.design import Design
+from rapmoo.system.model import Model
 
 DEFAULT_GAP = 1e-6
 # Finitely many designs are told apart down to the rounding of their sums.
@@ -55,7 +56,7 @@ class _WatchfulSearch(Search):
 
 
 def attempt(
-    problem: Provable,
+    problem: Model,
     gap: float,
     clock: Clock,
     progress: Progress | None = None,
@@ -78,10 +79,10 @@ def attempt(
     if progress is not None:
         clock.report = report
     try:
-        resources = problem.counted([problem.objective])
+        resources = problem.terms.counted([problem.objective])
         space = problem.search_space(resources, clock, beyond)
         search = _WatchfulSearch(clock, _working_gap(gap, space), space, defended)
-        limits = problem.limits_on(resources)
+        limits = problem.terms.limits_on(resources)
         if problem.objective in resources:
             space.least(resources.index(problem.objective), ceiling_of(problem), limits, search)
         elif (total := problem.terms.sums.get(problem.objective)) is not None:
@@ -106,7 +107,7 @@ def attempt(
     return Attempt(design, search.value, search.bound, stopped, exhausted)
 
 
-def as_reported(problem: Provable, value: float) -> float:
+def as_reported(problem: Model, value: float) -> float:
     """A search's value as results give it."""
     if problem.objective == problem.measure.loss and not problem.measure.additive:
         return -math.expm1(-value)
@@ -120,7 +121,7 @@ def _working_gap(gap: float, space: SearchSpace) -> float:
     return 0.999 * gap if gap > DEFAULT_GAP else _DISCRETE_GAP
 
 
-def ceiling_of(problem: Provable) -> float:
+def ceiling_of(problem: Model) -> float:
     """The target, as the search's loss."""
     allowed = problem.terms.allowed_loss
     if allowed is None:

@@ -7,18 +7,15 @@ one, the cap does not matter. Otherwise it is doubled.
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from rapmoo.errors import InputError
 from rapmoo.exact.search import INTERRUPT, Clock
 from rapmoo.solving.attempt import Attempt, CapMayMatter, Progress, attempt
-from rapmoo.solving.provable import Provable
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 from rapmoo.system.subsystem_model import DefaultCap
 
-AnyModel = TypeVar("AnyModel", bound=Model)
 # This share of the gap is kept for the check of a design against the stand-ins.
 _CHECK_SHARE = 0.05
 
@@ -78,7 +75,7 @@ def default_caps(problem: Model) -> dict[int, DefaultCap]:
     }
 
 
-def lifted_to_limits(problem: AnyModel) -> AnyModel:
+def lifted_to_limits(problem: Model) -> Model:
     """The problem with every default cap raised to the most units that the limits allow."""
     caps = default_caps(problem).items()
     bounded = {index: cap.within_limits for index, cap in caps if cap.within_limits is not None}
@@ -89,7 +86,7 @@ def lifted_to_limits(problem: AnyModel) -> AnyModel:
 
 
 def best_beyond_caps(
-    problem: Provable, gap: float, clock: Clock, progress: Progress | None
+    problem: Model, gap: float, clock: Clock, progress: Progress | None
 ) -> tuple[Attempt, NamedCaps]:
     """The best design with any number of units, and the caps for which that could not be had."""
     caps = default_caps(problem)
@@ -125,7 +122,7 @@ def best_beyond_caps(
     return best, NamedCaps.of(problem, named)
 
 
-def _affordable(problem: Provable, best: Attempt) -> set[int]:
+def _affordable(problem: Model, best: Attempt) -> set[int]:
     """The subsystems whose groups beyond the cap do not, by their use alone, lose to the best."""
     caps = default_caps(problem)
     if problem.objective not in problem.resources:
@@ -141,8 +138,8 @@ def _affordable(problem: Provable, best: Attempt) -> set[int]:
 
 
 def _doubled(
-    problem: Provable, subsystems: set[int], gap: float, clock: Clock, progress: Progress | None
-) -> tuple[Provable, Attempt] | None:
+    problem: Model, subsystems: set[int], gap: float, clock: Clock, progress: Progress | None
+) -> tuple[Model, Attempt] | None:
     """The problem with these caps doubled, and its best design; None if they cannot be."""
     caps = default_caps(problem)
     higher = {

@@ -16,7 +16,7 @@ from rapmoo.solving import choosing
 from rapmoo.solving.cautions import nothing_works
 from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_amount, format_number, warning_lines
-from rapmoo.system.model import Model
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.results import RESULT_FORMAT, Evaluation, with_conditions
 from rapmoo.system.tabulation import Tabulation
 from rapmoo.system.terms import TOLERANCE
@@ -59,9 +59,10 @@ class Front(Tabular):
     """
 
     def __init__(
-        self, problem: Model, X: FloatArray, figures: Tabulation, provenance: Provenance
+        self, problem: Any, X: FloatArray, figures: Tabulation, provenance: Provenance
     ) -> None:
-        self.problem = problem
+        self._model = problem = model_of(problem)
+        self.problem = problem.face.problem
         self.X = X
         self.measure = figures.measure
         self.units = problem.result_units
@@ -81,7 +82,7 @@ class Front(Tabular):
         self._provenance = provenance
 
     @classmethod
-    def of(cls, problem: Model, X: Any, provenance: Provenance | None = None) -> Front:
+    def of(cls, problem: Any, X: Any, provenance: Provenance | None = None) -> Front:
         """The feasible, non-dominated designs among some rows.
 
         Parameters
@@ -93,6 +94,7 @@ class Front(Tabular):
         provenance
             What a solver has proven of them. By default, nothing.
         """
+        problem = model_of(problem)
         X = getattr(X, "opt", X)
         if isinstance(X, np.ndarray) and hasattr(X, "get"):  # pymoo's Population is such an array
             X = X.get("X")
@@ -120,14 +122,16 @@ class Front(Tabular):
 
     def within(self, problem: Model) -> Front:
         """This front as that of a problem with lower caps on units, if its X can hold them all."""
-        if problem is self.problem or not np.array_equal(problem.repair(self.X), self.X):
+        if problem.face.problem is self.problem or not np.array_equal(
+            problem.repair(self.X), self.X
+        ):
             return self
         return Front(problem, self.X, self._figures, self._provenance)
 
     def with_epsilon(self, epsilon: float | None) -> Front:
         """This front, with the error that a solver has proven of it."""
         provenance = replace(self._provenance, epsilon=epsilon)
-        return Front(self.problem, self.X, self._figures, provenance)
+        return Front(self._model, self.X, self._figures, provenance)
 
     @property
     def exact(self) -> bool:
@@ -166,7 +170,7 @@ class Front(Tabular):
     def __getitem__(self, index: int | slice) -> Evaluation | Front:
         if isinstance(index, slice):
             return self._only(np.arange(len(self))[index])
-        point = self.problem.assess(self.problem.decode(self.X[int(index)]))
+        point = self._model.assess(self._model.decode(self.X[int(index)]))
         return replace(point, warnings=tuple(dict.fromkeys(self._of_all_points + point.warnings)))
 
     def __iter__(self) -> Iterator[Evaluation]:
@@ -176,7 +180,7 @@ class Front(Tabular):
         X = self.X[rows]
         complete = self._provenance.complete and len(X) == len(self)
         provenance = replace(self._provenance.of_rows(rows), complete=complete)
-        return Front(self.problem, X, self._figures[rows], provenance)
+        return Front(self._model, X, self._figures[rows], provenance)
 
     def filter(
         self,
@@ -205,7 +209,7 @@ class Front(Tabular):
             bound = complement(check_number(name, bound, 0, 1))
             upper = not upper
         else:
-            may_be_negative = name not in (self.measure.loss, *self.problem.resources)
+            may_be_negative = name not in (self.measure.loss, *self._model.resources)
             bound = check_number(name, bound, -np.inf if may_be_negative else 0.0)
         margin = abs(bound) * TOLERANCE
         return values <= bound + margin if upper else values >= bound - margin
@@ -260,7 +264,7 @@ class Front(Tabular):
     def only(self, picked: Evaluation) -> Front:
         """The front of just one picked point."""
         assert picked.design is not None
-        same = (self.problem.encode(picked.design) == self.X).all(axis=1)
+        same = (self._model.encode(picked.design) == self.X).all(axis=1)
         return self._only(np.flatnonzero(same))
 
     def _check_not_empty(self) -> None:
@@ -292,7 +296,7 @@ class Front(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `front --json` prints."""
-        designs = self.problem.decode(self.X) if len(self) else []
+        designs = self._model.decode(self.X) if len(self) else []
         # A large front has the same few rows again and again.
         rows = {id(row): row for design in designs for row in design}
         as_dict = {key: row.to_dict() for key, row in rows.items()}
@@ -325,7 +329,7 @@ class Front(Tabular):
         amounts = dict(zip(self._figures.names[1:], values[1:], strict=True))
         point: dict[str, Any] = {"reliability": None, "unreliability": None}
         point |= self.measure.figures(values[0])
-        point["resources"] = {name: amounts.pop(name) for name in self.problem.resources}
+        point["resources"] = {name: amounts.pop(name) for name in self._model.resources}
         if amounts:
             point["figures"] = amounts
         return point
@@ -340,7 +344,7 @@ class Front(Tabular):
             record = {self.measure.name: self.measure.text(loss)}
             for name, amount in zip(self._figures.names[1:], amounts, strict=True):
                 record[name] = format_amount(amount)
-            records.append(record | {"design": self.problem.decode(x).summary()})
+            records.append(record | {"design": self._model.decode(x).summary()})
         header, *texts = cells(records)
         return list(map(self.units.heading, header)), texts
 

@@ -12,7 +12,7 @@ from rapmoo.exact.search import Clock
 from rapmoo.reliability.structures.blocks import log_loss
 from rapmoo.solving.attempt import ceiling_of
 from rapmoo.solving.front import Front
-from rapmoo.solving.provable import Provable
+from rapmoo.system.model import Model
 
 # The least time that the proof gets, and the most with few resources or with no time limit.
 _LEAST_SECONDS = 0.2
@@ -21,9 +21,9 @@ _MOST_SECONDS = 4.0
 _SHARE_OF_TIME = 0.92
 
 
-def epsilon_of(front: Front, problem: Provable, enclosure: Enclosure, clock: Clock) -> float | None:
+def epsilon_of(front: Front, problem: Model, enclosure: Enclosure, clock: Clock) -> float | None:
     """The front's `epsilon`, or None if an objective is neither the loss nor a resource."""
-    counted = problem.counted(problem.objectives)
+    counted = problem.terms.counted(problem.objectives)
     enclosed = [counted[index] if index >= 0 else None for index in enclosure.resources]
     measure = problem.measure
     resources = [name for name in front.objectives if name != measure.name]

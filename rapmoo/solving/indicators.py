@@ -16,7 +16,7 @@ from rapmoo.solving.choosing import normalised
 from rapmoo.solving.distances import additive_epsilon, igd_plus
 from rapmoo.solving.front import Front
 from rapmoo.solving.hypervolume import Hypervolume
-from rapmoo.system.model import Model
+from rapmoo.system.model import has_model, model_of
 
 # Covers the rounding of F, so that a point of the true front is not taken to beat itself.
 _ROUNDING = 1e-9
@@ -132,9 +132,8 @@ def indicators(found: Any, reference: Front | ArrayLike) -> Indicators:
 def _objectives_of(result: Any, F: FloatArray) -> Sequence[str] | None:
     """The names of F's columns, if it is a result whose problem names them all."""
     problem = getattr(result, "problem", None)
-    if isinstance(problem, Model) and F.shape[1:] == (len(problem.objectives),):
-        return problem.objectives
-    return None
+    names = model_of(problem).objectives if has_model(problem) else ()
+    return names if F.shape[1:] == (len(names),) else None
 
 
 def _is_true_front(reference: Front | ArrayLike) -> TypeGuard[Front]:
@@ -143,7 +142,7 @@ def _is_true_front(reference: Front | ArrayLike) -> TypeGuard[Front]:
 
 def _could_be_feasible(F: FloatArray, true: Front) -> BoolArray:
     """Which points keep to the limits that their objectives show, and do not beat the front."""
-    terms = true.problem.terms
+    terms = model_of(true.problem).terms
     most = np.array([terms.limits.get(name, np.inf) for name in true.objectives])
     # A sampled front promises a rival only to within its tolerance and its step in cost.
     worsened = F + _ROUNDING * (1 + np.abs(F))

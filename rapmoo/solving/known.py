@@ -7,14 +7,14 @@ import numpy as np
 
 from rapmoo.errors import InputError
 from rapmoo.exact.search import Clock
-from rapmoo.solving.provable import Provable
 from rapmoo.system.design import Design
+from rapmoo.system.model import Model
 
 # The time limit has passed, so no further design is tried after this.
 _SECONDS = 0.2
 
 
-def best_known(problem: Provable) -> Design | None:
+def best_known(problem: Model) -> Design | None:
     """The best feasible one of the system as it stands and a few designs of even size."""
     clock = Clock()
     best = None
@@ -30,7 +30,7 @@ def best_known(problem: Provable) -> Design | None:
     return best
 
 
-def _candidates(problem: Provable) -> Iterator[Design]:
+def _candidates(problem: Model) -> Iterator[Design]:
     with suppress(InputError):
         yield problem.as_it_stands()
     low = problem.encoding.low

@@ -19,7 +19,7 @@ from rapmoo.solving.attempt import (
 from rapmoo.solving.caps import NamedCaps, best_beyond_caps, default_caps
 from rapmoo.solving.cautions import answer_warnings, met_defaults
 from rapmoo.solving.known import best_known
-from rapmoo.solving.provable import SLACK, Provable, check_provable, start_clock
+from rapmoo.solving.provable import SLACK, provable, start_clock
 from rapmoo.system.display import format_number
 from rapmoo.system.measures import LEAST_PROBABILITY, in_words
 from rapmoo.system.model import Model
@@ -34,7 +34,7 @@ _DIAGNOSIS_SECONDS = 10.0
 
 
 def solve(
-    problem: Provable,
+    problem: Any,
     *,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
@@ -62,7 +62,7 @@ def solve(
     >>> best.status, round(best.reliability, 8)
     ('optimal', 0.99988964)
     """
-    check_provable(problem)
+    problem = provable(problem)
     check_number("gap", gap, 0, 1)
     clock = start_clock(time_limit)
     if unmet := shortfalls(problem):
@@ -71,9 +71,9 @@ def solve(
     return _solution(problem, best, caps, gap, clock)
 
 
-def solve_within_bounds(problem: Provable, time_limit: float | None) -> Solution:
+def solve_within_bounds(problem: Any, time_limit: float | None) -> Solution:
     """`solve` among the designs that X can hold, which is what a metaheuristic searches."""
-    check_provable(problem)
+    problem = provable(problem)
     clock = start_clock(time_limit)
     if unmet := shortfalls(problem):
         return _beyond_limits(problem, unmet, clock)
@@ -82,7 +82,7 @@ def solve_within_bounds(problem: Provable, time_limit: float | None) -> Solution
 
 
 def solve_changed(
-    problem: Provable,
+    problem: Model,
     changes: Mapping[str, Any],
     time_limit: float | None,
     gap: float = DEFAULT_GAP,
@@ -101,16 +101,14 @@ def uninterrupted(best: Solution) -> Solution:
     return best
 
 
-def _beyond_limits(problem: Provable, unmet: list[str], clock: Clock) -> Solution:
+def _beyond_limits(problem: Model, unmet: list[str], clock: Clock) -> Solution:
     """The least that any design uses is known only of those that are searched."""
-    narrowed = Model.conditions(problem) | met_defaults(problem, None)
+    narrowed = problem.encoding.unsearched() | met_defaults(problem, None)
     found = without_design(problem, "infeasible", [*unmet, *narrowed.values()], clock.elapsed)
     return replace(found, conditions=tuple(narrowed))
 
 
-def _solution(
-    problem: Provable, best: Attempt, caps: NamedCaps, gap: float, clock: Clock
-) -> Solution:
+def _solution(problem: Model, best: Attempt, caps: NamedCaps, gap: float, clock: Clock) -> Solution:
     """What the search has shown, with every default that it rests on."""
     if best.design is None and best.stopped is not None:
         best = replace(best, design=best_known(problem))
@@ -136,7 +134,7 @@ def _solution(
     )
 
 
-def _judged(problem: Provable, best: Attempt, gap: float, clock: Clock) -> Solution:
+def _judged(problem: Model, best: Attempt, gap: float, clock: Clock) -> Solution:
     """The search's design, evaluated again from its rows."""
     notes = [] if best.stopped is None else [_stop_note(best.stopped)]
     if best.design is None:
@@ -166,7 +164,7 @@ def _judged(problem: Provable, best: Attempt, gap: float, clock: Clock) -> Solut
 
 
 def _missing_target(
-    problem: Provable, figures: Evaluation, bound: float, notes: list[str]
+    problem: Model, figures: Evaluation, bound: float, notes: list[str]
 ) -> Solution:
     """The result where the search's best design turns out not to be feasible."""
     allowed = problem.terms.allowed_loss
@@ -224,7 +222,11 @@ def shortfalls(problem: Model) -> list[str]:
 def _target_note(problem: Model, best: Evaluation, conditions: tuple[str, ...] = ()) -> str:
     assert best.loss is not None
     figure = with_conditions(f"the best {in_words(best.measure.name)}", conditions)
-    choices = [setting.name for setting in problem.settings if setting.name in _WIDENING_SETTINGS]
+    choices = [
+        setting.name
+        for setting in problem.system.kind.settings
+        if setting.name in _WIDENING_SETTINGS
+    ]
     remedies = ["raise the limits"] if problem.limits else []
     remedies.append(f"allow more designs by {' or '.join(choices)}" if choices else "add options")
     return (
@@ -233,7 +235,7 @@ def _target_note(problem: Model, best: Evaluation, conditions: tuple[str, ...] =
     )
 
 
-def _why_infeasible(problem: Provable, clock: Clock) -> list[str]:
+def _why_infeasible(problem: Model, clock: Clock) -> list[str]:
     """What would have to give, where each limit could be met by itself."""
     seconds = float(np.clip(clock.seconds - clock.elapsed, 0.0, _DIAGNOSIS_SECONDS))
     if seconds == 0:
@@ -258,7 +260,7 @@ def _why_infeasible(problem: Provable, clock: Clock) -> list[str]:
     return ["The limits cannot be met together. Raise one or more of them."]
 
 
-def _least_use(problem: Provable, resource: str, seconds: float) -> float | None:
+def _least_use(problem: Model, resource: str, seconds: float) -> float | None:
     """The least of one resource within the other limits, if it can be proven."""
     others = {name: most for name, most in problem.limits.items() if name != resource}
     try:

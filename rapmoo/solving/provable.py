@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, Self, runtime_checkable
-
-import numpy as np
+from typing import Protocol, runtime_checkable
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_number
 from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Choice, Clock, Search
-from rapmoo.system.design import Design
-from rapmoo.system.model import Model
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.terms import TOLERANCE
 
 # Half the tolerance of an evaluation, so that a sum taken in another order still fits.
@@ -90,57 +85,17 @@ class PricedSpace(SearchSpace, Protocol):
         """Minimise `prices[resource]` . uses + `per_loss` Q, with a loss below the ceiling."""
 
 
-class Provable(Model):
-    """A model that can list its options."""
-
-    @abstractmethod
-    def search_space(
-        self, resources: Sequence[str], clock: Clock, beyond: Collection[int] = ()
-    ) -> SearchSpace:
-        """The options, where only these resources count.
-
-        Each subsystem in `beyond` has one more: a stand-in for all groups beyond its default cap,
-        with the least loss and the least use of any of them.
-        """
-
-    @abstractmethod
-    def hidden_from_solvers(self) -> str | None:
-        """What this problem has that its options do not show, if anything."""
-
-    @abstractmethod
-    def replace(self, **changes: Any) -> Self:
-        """A copy with other values for some arguments of the constructor."""
-
-    @abstractmethod
-    def as_it_stands(self) -> Design:
-        """The design that its own data describe. An InputError says what they leave open."""
-
-    @property
-    def is_provable(self) -> bool:
-        """Whether the proving solvers see the whole problem."""
-        return self.hidden_from_solvers() is None
-
-    def counted(self, objectives: Collection[str]) -> list[str]:
-        """The resources that are limited, or that these objectives depend on."""
-        reached = self.terms.reached_by(objectives)
-        return [name for name in self.resources if name in self.limits or name in reached]
-
-    def limits_on(self, resources: Sequence[str]) -> FloatArray:
-        """The limit on each of these resources, or inf."""
-        return np.array([self.limits.get(name, np.inf) for name in resources])
-
-
-def check_provable(problem: object) -> None:
-    """Refuse a problem of which the solvers would prove only a part."""
-    if not isinstance(problem, Provable):
-        raise InputError("give a rapmoo problem, such as get_problem(name_or_path).")
-    hidden = problem.hidden_from_solvers()
+def provable(problem: object) -> Model:
+    """The problem's model, unless the solvers would prove only a part of it."""
+    model = model_of(problem)
+    hidden = model.hidden_from_solvers()
     if hidden is not None:
         raise InputError(
-            f"this {type(problem).__name__} has {hidden}, which the proving solvers cannot see. "
-            "Run Memetic or nsga3 on it (--algorithm memetic). Formulas in uses=, a CustomRAP "
-            "and problem.replace(...) all keep the proof."
+            f"this {type(model.face.problem).__name__} has {hidden}, which the proving solvers "
+            "cannot see. Run Memetic or nsga3 on it (--algorithm memetic). Formulas in uses=, a "
+            "CustomRAP and problem.replace(...) all keep the proof."
         )
+    return model
 
 
 def start_clock(time_limit: float | None) -> Clock:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,18 +26,18 @@ from rapmoo.solving.optimum import (
 from rapmoo.solving.provable import (
     FrontFound,
     FrontRequest,
-    Provable,
-    check_provable,
+    provable,
     start_clock,
 )
 from rapmoo.system.design import Design
+from rapmoo.system.model import Model
 
 # Of a front's time, at most this share goes to finding how many units its target needs.
 _TARGET_SHARE = 0.25
 
 
 def front(
-    problem: Provable,
+    problem: Any,
     *,
     resolution: int = 200,
     tolerance: float = 1e-4,
@@ -72,7 +73,7 @@ def front(
     >>> len(front(get_problem("taboada", objectives=["reliability", "cost", "weight"])))
     6112
     """
-    check_provable(problem)
+    problem = provable(problem)
     request = _request(problem, resolution, tolerance, max_points)
     clock = start_clock(time_limit)
     clock.report = progress
@@ -80,7 +81,7 @@ def front(
 
 
 def front_within_bounds(
-    problem: Provable,
+    problem: Any,
     *,
     resolution: int = 200,
     tolerance: float = 1e-4,
@@ -93,18 +94,18 @@ def front_within_bounds(
 
     Unless `or_rough`, no effort goes into a front that turns out to be only approximate.
     """
-    check_provable(problem)
+    problem = provable(problem)
     request = replace(_request(problem, resolution, tolerance, max_points), or_rough=or_rough)
     clock = start_clock(time_limit)
     clock.report = progress
     return _front(problem, request, clock, lifting=False)
 
 
-def _request(problem: Provable, resolution: int, tolerance: float, max_points: int) -> FrontRequest:
-    resources = problem.counted(problem.objectives)
+def _request(problem: Model, resolution: int, tolerance: float, max_points: int) -> FrontRequest:
+    resources = problem.terms.counted(problem.objectives)
     reached = problem.terms.reached_by(problem.objectives)
     return FrontRequest(
-        limits=problem.limits_on(resources),
+        limits=problem.terms.limits_on(resources),
         objectives=np.flatnonzero([name in reached for name in resources]),
         needs_loss=problem.loss_name in reached or problem.target is not None,
         resolution=check_count("resolution", resolution, 2, 100_000),
@@ -113,7 +114,7 @@ def _request(problem: Provable, resolution: int, tolerance: float, max_points: i
     )
 
 
-def _front(problem: Provable, request: FrontRequest, clock: Clock, lifting: bool) -> Front:
+def _front(problem: Model, request: FrontRequest, clock: Clock, lifting: bool) -> Front:
     found = FrontFound(np.zeros((0, len(problem.variables))))
     if len(problem.objectives) > 1 and not shortfalls(problem):
         try:
@@ -139,7 +140,7 @@ def _front(problem: Provable, request: FrontRequest, clock: Clock, lifting: bool
     return _front_of_best(problem, found, request.tolerance, clock, lifting)
 
 
-def _lifted(problem: Provable, clock: Clock) -> Provable:
+def _lifted(problem: Model, clock: Clock) -> Model:
     """The problem with its default caps at the limits, or else as high as its target needs."""
     lifted = lifted_to_limits(problem)
     if problem.target is None or not default_caps(lifted):
@@ -152,10 +153,10 @@ def _seconds_left(clock: Clock, share: float = 1.0) -> float | None:
     return share * max(clock.seconds - clock.elapsed, 0.0) if clock.seconds < np.inf else None
 
 
-def _search(problem: Provable, request: FrontRequest, clock: Clock) -> FrontFound:
+def _search(problem: Model, request: FrontRequest, clock: Clock) -> FrontFound:
     nothing = np.zeros((0, len(problem.variables)))
     try:
-        space = problem.search_space(problem.counted(problem.objectives), clock)
+        space = problem.search_space(problem.terms.counted(problem.objectives), clock)
         return space.front(request, clock)
     except Stopped as stop:
         return FrontFound(nothing, str(stop))
@@ -163,7 +164,7 @@ def _search(problem: Provable, request: FrontRequest, clock: Clock) -> FrontFoun
         return FrontFound(nothing, INTERRUPT)
 
 
-def _known_rows(problem: Provable) -> FloatArray:
+def _known_rows(problem: Model) -> FloatArray:
     """A design that needs no search. One with spares would need the tables that took too long."""
     design = best_known(problem)
     if design is not None and not any(row.standby for row in design):
@@ -173,7 +174,7 @@ def _known_rows(problem: Provable) -> FloatArray:
 
 
 def _front_of_best(
-    problem: Provable, found: FrontFound, tolerance: float, clock: Clock, lifting: bool
+    problem: Model, found: FrontFound, tolerance: float, clock: Clock, lifting: bool
 ) -> Front:
     seconds = _seconds_left(clock)
     if lifting:
@@ -201,20 +202,20 @@ def _front_of_best(
     return Front.of(problem, X, provenance)
 
 
-def _holding(problem: Provable, design: Design) -> Provable:
+def _holding(problem: Model, design: Design) -> Model:
     """The problem, with its default caps lifted as far as the design needs."""
     units = [sum(row.units for row in rows) for rows in problem.encoding.by_subsystem(design)]
     needed = {i: units[i] for i, cap in default_caps(problem).items() if units[i] > cap.units}
     return problem.with_caps(needed) if needed else problem
 
 
-def _are_plain(problem: Provable) -> bool:
+def _are_plain(problem: Model) -> bool:
     """Whether the objectives are just what a search minimises: resources, and any loss it needs."""
     needs_loss = problem.target is not None and problem.loss_name not in problem.objectives
     return not needs_loss and {*problem.objectives} <= {problem.loss_name, *problem.resources}
 
 
-def _provenance(problem: Provable, found: FrontFound, wanted: float) -> Provenance:
+def _provenance(problem: Model, found: FrontFound, wanted: float) -> Provenance:
     caps = NamedCaps.of(problem, default_caps(problem))
     defaults = problem.conditions()
     provenance = Provenance(

@@ -8,8 +8,12 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located, unknown
 from rapmoo.system.design import Design, DesignRow
+from rapmoo.system.display import some_of
 from rapmoo.system.subsystem_model import SubsystemModel
 from rapmoo.system.variables import distinct_names, in_order_of_x
+
+# A repair that moves a value by less has only rounded it.
+_ROUNDING = 1e-12
 
 
 class Encoding:
@@ -102,6 +106,32 @@ class Encoding:
                     )
                 x[columns] = model.values(rows)
         return x
+
+    def check_held(self, x: FloatArray, repaired: FloatArray) -> None:
+        """Refuse the values of a design if a repair changes them."""
+        for column in np.flatnonzero(np.abs(x - repaired) > _ROUNDING)[:1].tolist():
+            variable = self.variables[column]
+            cap = self.models[variable.subsystem].default_cap
+            reason = "is more than the limits allow, or outside the bounds."
+            if cap is not None and variable.counts_units:
+                reason = f"does not fit the default cap of {cap.units} units. Set max_units."
+            raise InputError(
+                f"{variable.name} = {x[column]:g} {reason} `assess` takes such a design, "
+                "but X cannot hold it."
+            )
+
+    def unsearched(self) -> dict[str, str]:
+        """The groups that a limit of ours keeps from a search: a clause, and a note on each."""
+        places: dict[str, list[str]] = {}
+        for model in self.models:
+            for kind in model.unsearched():
+                places.setdefault(kind, []).append(model.name)
+        return {
+            f"no group {kind} in {some_of(names)}": (
+                f"No group {kind} is searched in {some_of(names)}, and one may be better."
+            )
+            for kind, names in places.items()
+        }
 
     def by_subsystem(self, design: Design) -> list[list[DesignRow]]:
         """Each subsystem's rows, without those that have no units. A fixed part needs none."""

@@ -9,6 +9,19 @@ from rapmoo.system.formulas import Formula
 from rapmoo.system.parts import Component, Subsystem
 from rapmoo.system.resources import Credibility, columns_read
 from rapmoo.system.subsystem_model import SubsystemModel
+from rapmoo.system.system import System
+from rapmoo.system.terms import Terms
+
+
+def idle_inputs(system: System, terms: Terms, models: Sequence[SubsystemModel]) -> list[str]:
+    """All the warnings of this file."""
+    return [
+        *idle_subsystems(system.structure),
+        *idle_settings(models),
+        *idle_columns(system.subsystems, system.formulas),
+        *idle_credibility(system.subsystems, system.credibility),
+        *idle_minimize(terms.asked_to_minimize, terms.objectives),
+    ]
 
 
 def idle_subsystems(structure: Structure) -> list[str]:

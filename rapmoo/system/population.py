@@ -41,7 +41,7 @@ class Population:
     @cached_property
     def units(self) -> FloatArray:
         """The number of units[design, subsystem], spares included."""
-        encoding = self.problem.encoding
+        encoding = vars(self.problem)["_rapmoo"].model.encoding
         units = np.zeros(self.losses.shape)
         for index, columns in enumerate(encoding.columns):
             counts = [column for column in columns if encoding.variables[column].counts_units]

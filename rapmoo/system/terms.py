@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, check_name, check_number, located
 from rapmoo.system.display import format_number
 from rapmoo.system.measures import LEAST_PROBABILITY, Measure, in_words
-from rapmoo.system.population import Figure
+from rapmoo.system.population import Figure, Population
+from rapmoo.system.tabulation import Tabulation
 
 # Sums are compared with this relative tolerance, so that 0.1 + 0.2 fits a limit of 0.3.
 TOLERANCE = 1e-12
@@ -29,6 +31,13 @@ class Bound:
         """The sentence for a design that has this amount, and so breaks the bound."""
         side = "above its limit" if self.upper else "below its least value"
         return f"Its {self.name} of {format_number(amount)} is {side} of {self.value:.12g}."
+
+
+def mentioned(
+    limits: Mapping[str, Any] | None, objectives: Sequence[str] | None, minimize: str | None
+) -> list[str | None]:
+    """The names in a question, as yet unchecked."""
+    return [*(limits or ()), *(objectives or ()), minimize]
 
 
 class Terms:
@@ -57,6 +66,8 @@ class Terms:
         offered: Mapping[str, Figure],
     ) -> None:
         self.measure = measure
+        self.asked_to_minimize = minimize
+        self.mentioned = mentioned(limits, objectives, minimize)
         self.resources = tuple(resources)
         own = _checked_figures(figures)
         _check_names([*resources, *own], measure)
@@ -80,8 +91,8 @@ class Terms:
         self.sums = {name: f.priced_sum for name, f in self.figures.items() if f.priced_sum}
         self.opaque = tuple(name for name in self.figures if name not in self.sums)
         self.amounts = (*resources, *self.figures)
-        #: The limit on each resource, or inf.
-        self.most = np.array([self.limits.get(name, np.inf) for name in resources])
+        #: The most of each resource that a design may use, rounding included.
+        self.room = self.limits_on(resources) * (1 + TOLERANCE)
         self._bounds = _bounds(self.limits, self.figures)
         self._arrange_constraints()
 
@@ -110,12 +121,63 @@ class Terms:
         name = self.objectives[0] if len(self.objectives) == 1 else self.minimize
         return self.measure.loss if name in (None, self.measure.name) else str(name)
 
+    @property
+    def log_loss_column(self) -> int | None:
+        """The column of F that holds log10 of the loss, if one does."""
+        is_there = self.measure.logarithmic and self.measure.name in self.objectives
+        return self.objectives.index(self.measure.name) if is_there else None
+
+    @property
+    def target_column(self) -> tuple[int, float | None] | None:
+        """The column of G that holds ln(loss / allowed loss), if there is a target.
+
+        With it comes the allowed loss if that is a probability of failure, and else None.
+        """
+        allowed = None if self.measure.additive else self.allowed_loss
+        return None if self.target is None else (len(self.limits), allowed)
+
     def reached_by(self, objectives: Collection[str]) -> set[str]:
         """These objectives, and the resources and the loss that the sums among them add up."""
         reached = set(objectives)
         for name in reached & self.sums.keys():
             reached |= {*self.sums[name].prices, self.measure.name}
         return reached
+
+    def counted(self, objectives: Collection[str]) -> list[str]:
+        """The resources that are limited, or that these objectives depend on."""
+        reached = self.reached_by(objectives)
+        return [name for name in self.resources if name in self.limits or name in reached]
+
+    def limits_on(self, resources: Sequence[str]) -> FloatArray:
+        """The limit on each of these resources, or inf."""
+        return np.array([self.limits.get(name, np.inf) for name in resources])
+
+    def target_in_words(self) -> str:
+        side = "at least" if self.measure.complement else "at most"
+        article = "an" if self.measure.name[0] in "aeiou" else "a"
+        return f"{article} {in_words(self.measure.name)} of {side} {self.target:.15g}"
+
+    def figures_of(self, population: Population) -> list[FloatArray]:
+        """The value of each of its figures, for each design."""
+        columns = []
+        for name, figure in self.figures.items():
+            with located(f'figure "{name}"'):
+                columns.append(figure.of(population))
+        return columns
+
+    def tabulation(self, values: FloatArray) -> Tabulation:
+        """Of designs that have this loss, and then these amounts, in each row."""
+        loss = values[:, 0]
+        amounts = values[:, 1:]
+        return Tabulation(
+            measure=self.measure,
+            names=(self.measure.loss, *self.amounts),
+            values=values,
+            objectives=self.objectives,
+            F=self.objective_values(loss, amounts),
+            G=self.constraint_values(loss, amounts),
+            maximized=self.maximized,
+        )
 
     def objective_values(self, loss: FloatArray, amounts: FloatArray) -> FloatArray:
         """F[design, objective]."""

@@ -7,9 +7,9 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Real
 
-from rapmoo.algorithms.families import is_design_problem
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
+from rapmoo.system.model import has_model
 
 
 class Box:
@@ -31,7 +31,7 @@ class Box:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.settles_itself = is_design_problem(problem)
+        self.settles_itself = has_model(problem)
         self._repair = problem.repair if self.settles_itself else None
 
         declared = getattr(problem, "vars", None) or {}

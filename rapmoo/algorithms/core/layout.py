@@ -5,20 +5,15 @@ tuned as *log lives*, -ln(-ln r), in which log cost and log unreliability are ne
 """
 
 import numpy as np
+from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.core.batch import EQUALITY_TOLERANCE, Batch
 from rapmoo.algorithms.core.box import Box
-from rapmoo.algorithms.families import (
-    has_demand,
-    is_design_problem,
-    is_wrapped,
-    log_loss_column,
-    target_column,
-)
 from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.errors import InputError
 from rapmoo.problems.base import DesignProblem
+from rapmoo.system.model import has_model, model_of
 
 # In these roles, neighbouring values are similar designs. Of any other role that is not known.
 _ORDERED_ROLES = ("units", "count", "spares", "type", "interval")
@@ -86,14 +81,17 @@ class Layout:
         self.roles = [variable.role for variable in problem.variables]
         self.movable = box.integer & (box.span > 0)
         self.unordered = box.integer & ~self.has_role(*_ORDERED_ROLES)
-        self.has_sizes = has_demand(problem)
+        model = model_of(problem)
+        self.has_sizes = model.family.has_sizes
         self.mixed = self.has_role("count")
         self.reals = np.flatnonzero(~box.integer)
         self.shortest, self.longest = self.log_lives(np.array([box.low, box.high]))
 
-        log_loss = None if is_wrapped(problem) else log_loss_column(problem)
+        # A wrapper of pymoo's, such as `ConstraintsAsPenalty`, rewrites F and G.
+        is_wrapped = isinstance(problem, Meta)
+        log_loss = None if is_wrapped else model.terms.log_loss_column
         self._leads_with_log_loss = log_loss is not None
-        self._target = target_column(problem)
+        self._target = None if is_wrapped else model.terms.target_column
         self.n_obj = problem.n_obj
         self.lead = 0 if log_loss is None else log_loss
         self.loss_figure = log_loss
@@ -162,7 +160,7 @@ def hazard(unreliability: FloatArray) -> FloatArray:
 
 def layout_for(operator: object, problem: Problem) -> Layout:
     """The layout of the problem that a pymoo operator has been called on."""
-    if not is_design_problem(problem):
+    if not has_model(problem):
         raise InputError(
             f"{type(operator).__name__} needs one of rapmoo's models, or a subclass of one. Use "
             "pymoo's own operators for other problems."

@@ -9,13 +9,13 @@ from pymoo.core.problem import Problem
 from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout
-from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.memetic.episode import Episode
 from rapmoo.algorithms.memetic.many import ManyObjectives
 from rapmoo.algorithms.memetic.single import SingleObjective
 from rapmoo.algorithms.operators.variation import sample
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count
+from rapmoo.system.model import has_model
 
 
 class Memetic(ArrayAlgorithm):
@@ -50,7 +50,7 @@ class Memetic(ArrayAlgorithm):
         self._single: SingleObjective | None = None
 
     def check_problem(self, problem: Problem) -> None:
-        if not is_design_problem(problem):
+        if not has_model(problem):
             raise InputError(
                 "Memetic needs an RRAP, a RAP or another of rapmoo's models, or a subclass of one. "
                 "Use HPSGWO or nsga3 for other problems."

@@ -21,7 +21,6 @@ from rapmoo.algorithms.core.layout import Layout, layout_for, objectives
 from rapmoo.algorithms.core.progress import ProgressOutput
 from rapmoo.algorithms.core.steering import check_repair, check_sampling, repaired, sampled
 from rapmoo.algorithms.core.suitability import check_directions
-from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.nsga.champions import LEAST_OBJECTIVES, MUTATION_FACTOR, Champions
 from rapmoo.algorithms.nsga.survival import survivors
 from rapmoo.algorithms.operators.breeding import SubsystemCrossover
@@ -37,6 +36,7 @@ from rapmoo.algorithms.stock import makers as stock
 from rapmoo.algorithms.stock.directions import finest_directions
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_choice, check_count
+from rapmoo.system.model import has_model
 
 _POP_SIZE = 120  # exactly a Das-Dennis set for three objectives, and for four
 _SURPLUS = 1.5  # children bred for each one needed, since duplicates are dropped
@@ -85,7 +85,7 @@ def nsga3(
     pop_size = check_count("pop_size", pop_size or _POP_SIZE, max(4, problem.n_obj))
     if ref_dirs is None:
         ref_dirs = finest_directions(problem.n_obj, pop_size)
-    by_subsystems = is_design_problem(problem)
+    by_subsystems = has_model(problem)
     repair = Settling() if repair is None else check_repair(repair)
     return ArchivingNSGA3(
         np.asarray(ref_dirs, dtype=float),
@@ -139,7 +139,7 @@ class ArchivingNSGA3(ArrayAlgorithm, NSGA3):
             return self.box.from_problem(first.get("X"))
         X = sampled(self.initialization.sampling, self.pop_size, self, self.box)
         if len(X) < self.pop_size:
-            own = own_sampling(is_design_problem(self.problem))
+            own = own_sampling(has_model(self.problem))
             rest = sampled(own, self.pop_size - len(X), self, self.box)
             X = np.vstack([X, rest])
         return _unseen(self._mended(X, self.initialization.repair), set())

@@ -8,10 +8,10 @@ from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.core.batch import Batch
-from rapmoo.algorithms.families import tunes_reliabilities
 from rapmoo.algorithms.papers.followers import Followers, offspring
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, check_count, check_number
+from rapmoo.system.model import has_model
 
 
 class PrioritizedGA(ArrayAlgorithm):
@@ -63,7 +63,8 @@ class PrioritizedGA(ArrayAlgorithm):
         self._followers: Followers | None = None
 
     def check_problem(self, problem: Problem) -> None:
-        if not tunes_reliabilities(problem) or len(problem.objectives) < 2:
+        has_reals = has_model(problem) and not all(own.integer for own in problem.variables)
+        if not has_reals or len(problem.objectives) < 2:
             raise InputError(
                 "PrioritizedGA needs an RRAP with several objectives, such as get_problem("
                 '"bridge", objectives=["reliability", "cost", "weight", "volume"]).'

@@ -8,10 +8,11 @@ from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.base import ArrayAlgorithm
 from rapmoo.algorithms.core.batch import Batch, beyond
-from rapmoo.algorithms.families import has_only_log_loss, is_catalogue_problem
 from rapmoo.algorithms.papers.chromosomes import CROSSOVERS, MUTATIONS
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_count, check_number
+from rapmoo.problems.rap.problem import RAP, RapFamily
+from rapmoo.system.model import model_of
 
 _LEAST_SLICE = 1e-9  # of the roulette wheel, so that it turns when every fitness is negative
 _LARGEST_LOG_LOSS = 300.0  # a penalty that a wrapper adds to F must not overflow 10 ** F
@@ -64,7 +65,10 @@ class RedundancyGA(ArrayAlgorithm):
         self.penalty = check_number("penalty", penalty)
 
     def check_problem(self, problem: Problem) -> None:
-        if not (is_catalogue_problem(problem) and has_only_log_loss(problem)):
+        if not isinstance(problem, RAP) or (problem.n_obj, problem.objectives) != (
+            1,
+            ("reliability",),
+        ):
             raise InputError(
                 "RedundancyGA needs a catalogue problem (RAP) with reliability as its one "
                 "objective. Use SSO or Memetic for others."
@@ -117,9 +121,9 @@ class RedundancyGA(ArrayAlgorithm):
         wheel = np.maximum(1 + self._fitness(self._population), _LEAST_SLICE)
         rows = self.random_state.choice(len(wheel), count, p=wheel / wheel.sum())
         chosen = self._population[rows]
-        losses = chosen.out.get(self.problem.losses_key)
+        losses = chosen.out.get(RapFamily.losses_key)
         if losses is None:  # a caller of tell may give only F and G
-            losses = self.problem.subsystem_losses(chosen.X)
+            losses = model_of(self.problem).subsystem_losses(chosen.X)
         return self.problem.to_chromosomes(chosen.X), losses
 
     def _fitness(self, batch: Batch) -> FloatArray:

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 from pymoo.constraints.adaptive import AdaptiveConstraintHandling
+from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 
 from rapmoo.algorithms.core.batch import Batch
-from rapmoo.algorithms.families import has_only_log_loss, has_stock_evaluation
 from rapmoo.algorithms.papers.swarm import Swarm
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import check_choice, check_number
+from rapmoo.system.model import has_model, model_of
 
 _PENALTY_POWER = 3.0  # of limit / use, on R
 _CEILING_POWER = 40.0  # of use / limit, on 1 - R
@@ -73,8 +74,9 @@ class SSO(Swarm):
 
     def setup(self, problem: Problem, **kwargs: Any) -> "SSO":
         self._penalised = (
-            has_only_log_loss(problem)
-            and has_stock_evaluation(problem)
+            has_model(problem)
+            and not (problem.is_extended or isinstance(problem, Meta))
+            and (problem.n_obj, model_of(problem).terms.log_loss_column) == (1, 0)
             and problem.n_ieq_constr > 0
             and not isinstance(self, AdaptiveConstraintHandling)  # which ranks by violation
         )

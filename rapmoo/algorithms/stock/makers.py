@@ -13,12 +13,12 @@ from pymoo.core.problem import Problem
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from rapmoo.algorithms.core.keywords import check_pymoo_keywords
-from rapmoo.algorithms.families import is_design_problem
 from rapmoo.algorithms.operators.mating import own_mating, own_sampling
 from rapmoo.algorithms.operators.mixed import MixedSampling, Settling
 from rapmoo.algorithms.stock.directions import layered_directions
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, check_count
+from rapmoo.system.model import has_model
 
 STOCK = "stock"
 OURS = "rapmoo"
@@ -42,7 +42,7 @@ def _genetic(
     operators = parameters.pop("operators", STOCK)
     check_choice("operators", operators, (STOCK, OURS))
     if operators == OURS:
-        by_subsystems = is_design_problem(problem)
+        by_subsystems = has_model(problem)
         mating = own_mating(by_subsystems, None)
         defaults["sampling"] = own_sampling(by_subsystems)
         defaults |= {"crossover": mating.crossover, "mutation": mating.mutation}

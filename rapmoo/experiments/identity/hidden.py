@@ -268,7 +268,7 @@ def _of_problem(problem: DesignProblem) -> dict[str, Any]:
     parts = {
         name: item
         for name, item in vars(problem).items()
-        if isinstance(getattr(family, name, None), FunctionType)
+        if isinstance(getattr(family, name, None), FunctionType) and callable(item)
     }
     for name, unset in _PYMOO_DEFAULTS.items():
         option = getattr(problem, name, unset)

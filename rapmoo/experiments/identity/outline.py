@@ -17,8 +17,11 @@ from rapmoo.experiments.identity import released
 from rapmoo.experiments.identity.origin import family_of, is_users, is_users_code
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.custom import CustomRAP
+from rapmoo.problems.face import held_by
+from rapmoo.problems.subclassing import taken_names
 from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.formulas.formula import Formula
+from rapmoo.system.model import model_of
 
 CACHES = ("cache", "_fronts")
 _MAX_DEPTH = 400
@@ -203,7 +206,7 @@ def values_read_by(function: FunctionType) -> dict[str, Any]:
 
 def _problem_state(problem: DesignProblem) -> dict[str, Any]:
     """Its arguments, and what a subclass or an edit has added to them."""
-    arguments = problem.arguments()
+    arguments = model_of(problem).face.arguments()
     state = {name: item for name, item in arguments.items() if name != "title" and item is not None}
     state["objectives"] = problem.objectives
     state["n_obj"] = problem.n_obj
@@ -211,14 +214,16 @@ def _problem_state(problem: DesignProblem) -> dict[str, Any]:
     state["limits"] = list(problem.limits.items())
 
     plain = _plain(problem)
-    for name, edited in problem.edited_bounds.items():
+    declared = held_by(problem).declared
+    for name, edited in declared.edited_of(problem).items():
         state[name] = edited
         if problem.is_extended and plain.n_var == problem.n_var:
             # Stored keys hold the edits as laid over the bounds of the standard problem.
-            untouched = edited == getattr(problem.declared_bounds, name)
+            untouched = edited == getattr(declared, name)
             if not (~untouched & (edited == getattr(plain, name))).any():
                 state[name] = np.where(untouched, getattr(plain, name), edited)
     added = vars(problem).keys() - {*vars(plain), *dir(family_of(problem)), *CACHES}
+    added |= taken_names(problem)
     return state | {name: vars(problem)[name] for name in added}
 
 
@@ -227,4 +232,4 @@ def _plain(problem: DesignProblem) -> DesignProblem:
     family = family_of(problem)
     if inspect.isabstract(family):
         return CustomRAP({"s": None}, lambda data, n: (0.0, {}), decisions={"n": [1]})
-    return family(**problem.arguments())
+    return family(**model_of(problem).face.arguments())

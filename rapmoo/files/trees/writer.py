@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import count
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
@@ -12,8 +13,6 @@ import numpy as np
 from rapmoo.errors import InputError
 from rapmoo.files.trees.reading import MAX_EVENTS, MAX_GATES, OPEN_PSA_SUFFIXES
 from rapmoo.files.writing import Destination, check_destination, write_text
-from rapmoo.problems.base import DesignProblem
-from rapmoo.problems.family import IndependentUnits
 from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS
 from rapmoo.reliability.structures.expression import Circuit, Expression, Name, Network, Vote
 from rapmoo.reliability.structures.structure import Structure
@@ -21,7 +20,9 @@ from rapmoo.reliability.structures.sweep import sweep
 from rapmoo.reliability.structures.wiring import Wiring
 from rapmoo.reliability.units.active import active_unreliability
 from rapmoo.system.design import Design
+from rapmoo.system.family import IndependentUnits
 from rapmoo.system.measures import in_words
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.results import Evaluation
 
 # A subsystem of more units is one event, so that the tree stays small enough to read.
@@ -31,7 +32,7 @@ _LONGEST_NAME = 100
 _SAME = 1e-11
 
 
-def write_fault_tree(problem: DesignProblem, design: Design, destination: Destination) -> None:
+def write_fault_tree(problem: Any, design: Design, destination: Destination) -> None:
     """Write a design as an Open-PSA fault tree, whose top event has the design's loss.
 
     An active group of independent units is a gate over an event for each unit. Any other subsystem,
@@ -44,6 +45,7 @@ def write_fault_tree(problem: DesignProblem, design: Design, destination: Destin
     destination
         A path that ends in .xml.
     """
+    problem = model_of(problem)
     check_destination(destination, OPEN_PSA_SUFFIXES)
     check_has_tree(problem)
     figures = problem.assess(design)
@@ -64,20 +66,20 @@ def write_fault_tree(problem: DesignProblem, design: Design, destination: Destin
     write_text(destination, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
 
 
-def check_has_tree(problem: DesignProblem) -> None:
+def check_has_tree(problem: Model) -> None:
     """Refuse a problem whose losses add up, which no fault tree describes."""
     if problem.measure.additive:
         raise _no_tree(problem)
 
 
-def _no_tree(problem: DesignProblem) -> InputError:
+def _no_tree(problem: Model) -> InputError:
     return InputError(
         f"this problem's {in_words(problem.measure.loss)} is not the probability of one top event, "
         "so it has no fault tree. Save the design as .json, .csv or .xlsx."
     )
 
 
-def _remark(problem: DesignProblem, figures: Evaluation) -> str:
+def _remark(problem: Model, figures: Evaluation) -> str:
     remark = f"The {in_words(problem.measure.loss)} of this design is {figures.loss!r}"
     if problem.mission_time is not None:
         remark += f", at a mission time of {problem.mission_time:g}"

@@ -11,6 +11,7 @@ from rapmoo.system.demand import CAPACITY, ROUNDED_SHARE, Demand
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 from rapmoo.system.settings import REQUIRED
+from rapmoo.system.source import Source
 
 # If even the smallest unit carries so many times the peak, the two are likely in different units.
 _OVERSIZED = 20
@@ -24,10 +25,10 @@ def demand_doubts(
 ) -> list[str]:
     """Each names the cell that it is about, where the problem came from a file."""
     sized = [catalogue for catalogue in catalogues if not catalogue.duty.is_plain]
-    doubts = [doubt for catalogue in sized for doubt in _out_of_reach(problem, catalogue)]
+    doubts = [doubt for catalogue in sized for doubt in _out_of_reach(problem.source, catalogue)]
     components = (component for catalogue in catalogues for component in catalogue.types)
     if demand is None:
-        is_read = any(CAPACITY.name in formula.names for formula in problem.formulas.values())
+        is_read = problem.system.reads(CAPACITY.name)
         if not is_read and any(CAPACITY.name in (c.parameters or {}) for c in components):
             doubts.append("capacity has no effect: there is no demand.")
         return doubts
@@ -50,10 +51,14 @@ def demand_doubts(
             f"The smallest unit carries {given.min():.12g}, and the demand is only "
             f"{demand.levels[0]:.12g}. Check that both are in the same unit."
         )
-    doubts += [doubt for catalogue in sized for doubt in _unsized(problem, catalogue, demand)]
+    doubts += [
+        doubt for catalogue in sized for doubt in _unsized(problem.source, catalogue, demand)
+    ]
     doubts += _shared_load(problem, catalogues, demand)
     if demand.in_percent or unit in _PERCENT:
-        doubts += [doubt for catalogue in sized for doubt in _rounded_down(problem, catalogue)]
+        doubts += [
+            doubt for catalogue in sized for doubt in _rounded_down(problem.source, catalogue)
+        ]
     return doubts
 
 
@@ -84,20 +89,20 @@ def _side_by_side(block: Block, marked: BoolArray) -> BoolArray:
     return np.concatenate([np.zeros(block.singles, dtype=bool), *within])
 
 
-def _unsized(problem: Model, catalogue: Catalogue, demand: Demand) -> list[str]:
+def _unsized(source: Source, catalogue: Catalogue, demand: Demand) -> list[str]:
     """A type with no capacity beside others that have one: its cell is likely forgotten."""
     if not catalogue.duty.has_capacities:
         return []
     names = (catalogue.types[k].type for k in np.flatnonzero(np.isinf(catalogue.duty.capacities)))
     return [
-        f'{problem.place_of(catalogue.name, name, CAPACITY.name)}: "{name}" has no capacity, '
+        f'{source.place_of(catalogue.name, name, CAPACITY.name)}: "{name}" has no capacity, '
         "unlike other types of its subsystem, so one unit is taken to carry the whole demand. "
         f"Give it one: {demand.levels[0]:.12g} if that is so."
         for name in names
     ]
 
 
-def _rounded_down(problem: Model, catalogue: Catalogue) -> list[str]:
+def _rounded_down(source: Source, catalogue: Catalogue) -> list[str]:
     """Capacities such as 33%, which are meant as a third, and need a fourth unit as written."""
     duty = catalogue.duty
     peak = duty.levels[0]
@@ -107,14 +112,14 @@ def _rounded_down(problem: Model, catalogue: Catalogue) -> list[str]:
         fewer = int(duty.carried.needs[kind, 0]) - 1
         if fewer > 1 and fewer * capacity >= ROUNDED_SHARE * peak:
             doubts.append(
-                f"{problem.place_of(catalogue.name, component.type, CAPACITY.name)}: {fewer} x "
+                f"{source.place_of(catalogue.name, component.type, CAPACITY.name)}: {fewer} x "
                 f"{capacity:.12g}% falls just short of {peak:.12g}%, so {fewer + 1} must work. If "
                 f"{fewer} will do, write {np.ceil(100 * peak / fewer) / 100:.12g}."
             )
     return doubts
 
 
-def _out_of_reach(problem: Model, catalogue: Catalogue) -> list[str]:
+def _out_of_reach(source: Source, catalogue: Catalogue) -> list[str]:
     """The peak that no group can meet, or else the types that can never be chosen."""
     duty = catalogue.duty
     is_set = catalogue.most_units == catalogue.settings.max_units
@@ -124,9 +129,9 @@ def _out_of_reach(problem: Model, catalogue: Catalogue) -> list[str]:
         name = catalogue.types[kind].type
         need = duty.needs[kind, level]
         if need == duty.required[kind]:
-            place = problem.place_of(catalogue.name, name, REQUIRED.name)
+            place = source.place_of(catalogue.name, name, REQUIRED.name)
             return f'{place}: "{name}" requires {need:,} units, and {most}'
-        place = problem.place_of(catalogue.name, name, CAPACITY.name)
+        place = source.place_of(catalogue.name, name, CAPACITY.name)
         return (
             f'{place}: a demand of {duty.levels[level]:.12g} needs {need:,} units of "{name}", '
             f"whose capacity is {duty.capacities[kind]:.12g}, and {most}"

@@ -1,13 +1,14 @@
 """The base of a model family: say what a subsystem can decide, and what each option does."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, located
+from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.custom.decisions import (
     MAX_OPTIONS_IN_ALL,
     Decisions,
@@ -16,17 +17,20 @@ from rapmoo.problems.custom.decisions import (
 )
 from rapmoo.problems.custom.listing import Listing, list_options
 from rapmoo.problems.custom.model import ListedModel
-from rapmoo.problems.separate import SeparateProblem
+from rapmoo.problems.separate import SeparateFamily
 from rapmoo.problems.standing import standing_types
-from rapmoo.problems.subclassing import RETIRED
+from rapmoo.system.columns import Column
 from rapmoo.system.design import Decision, Design, DesignRow
+from rapmoo.system.model import model_of
 from rapmoo.system.parts import Component, Subsystem
+from rapmoo.system.population import Figure
 from rapmoo.system.resources import Resources
 from rapmoo.system.settings import Settings
 from rapmoo.system.subsystem_model import SubsystemModel
+from rapmoo.system.system import System
 
 
-class ListedRAP(SeparateProblem):
+class ListedRAP(DesignProblem):
     """A model family in which each subsystem has finitely many options.
 
     A subclass writes `decisions` and `option`. It may set `measure`, and for problem files
@@ -34,8 +38,6 @@ class ListedRAP(SeparateProblem):
     made. `DesignProblem` describes the parameters, of which this takes all but `uses`.
     """
 
-    # A family never had the retired hooks, so it may give their names to methods of its own.
-    seen_hooks = ("decisions", "option", "row", "measure", "settings", "conditions", *RETIRED)
     needs_lives = False
     takes_formulas = False
 
@@ -68,26 +70,33 @@ class ListedRAP(SeparateProblem):
         """Reasons to doubt one option's figures. Each design and front that has it carries them."""
         return []
 
-    @property
-    def _models(self) -> Sequence[ListedModel]:
-        return cast(Sequence[ListedModel], self.encoding.models)
+    def offered_figures(self) -> dict[str, Figure]:
+        """Figures of the whole system that a user may name as objectives."""
+        return {}
+
+    def _family(self, **keys: Any) -> "ListedFamily":
+        return ListedFamily(self, **keys)
 
     def design_warnings(self, design: Design) -> list[str]:
         warnings = []
-        for model, rows in zip(self._models, self.encoding.by_subsystem(design), strict=True):
+        for model, rows in zip(
+            _listed(self), model_of(self).encoding.by_subsystem(design), strict=True
+        ):
             warnings += self.option_warnings(model.subsystem, **model.chosen(rows))
         return warnings
 
     def front_warnings(self, X: FloatArray) -> list[str]:
         warnings = []
-        for model, columns in zip(self._models, self.encoding.columns, strict=True):
+        for model, columns in zip(_listed(self), model_of(self).encoding.columns, strict=True):
             for chosen in model.options(X[:, columns]):
                 warnings += self.option_warnings(model.subsystem, **chosen)
         return warnings
 
     def as_it_stands(self) -> Design:
         rows = []
-        for model, (_, component, units) in zip(self._models, standing_types(self), strict=True):
+        for model, (_, component, units) in zip(
+            _listed(self), standing_types(model_of(self)), strict=True
+        ):
             with located(f'subsystem "{model.name}"'):
                 rows.append(self._standing_row(model, component.type, units))
         return Design(rows)
@@ -114,14 +123,35 @@ class ListedRAP(SeparateProblem):
             )
         return found[0][0]
 
-    def _model_subsystems(self, subsystems: Sequence[Subsystem]) -> list[SubsystemModel]:
-        if self.formulas:
-            raise InputError(f"{self.described_as} computes its own uses. Remove the formulas.")
-        subsystems = self._crisp(subsystems)
+    def _list_options(
+        self, subsystem: Subsystem, decisions: Decisions, resources: Sequence[str] | None
+    ) -> Listing:
+        return list_options(partial(self.option, subsystem), decisions, self.measure, resources)
+
+
+def _listed(problem: ListedRAP) -> Sequence[ListedModel]:
+    return cast(Sequence[ListedModel], model_of(problem).encoding.models)
+
+
+class ListedFamily(SeparateFamily):
+    """It lists the options that the hooks of a `ListedRAP` describe."""
+
+    def __init__(self, hooks: ListedRAP) -> None:
+        self._hooks = hooks
+
+    def offered_figures(self, system: System) -> dict[str, Figure]:
+        return self._hooks.offered_figures()
+
+    def subsystem_models(self, system: System, mentioned: Collection[Any]) -> list[SubsystemModel]:
+        if system.formulas:
+            raise InputError(
+                f"{system.kind.described_as} computes its own uses. Remove the formulas."
+            )
+        subsystems = _crisp(system)
         decisions = []
         for subsystem in subsystems:
             with located(f'subsystem "{subsystem.name}"'):
-                decisions.append(checked_decisions(self.decisions(subsystem)))
+                decisions.append(checked_decisions(self._hooks.decisions(subsystem)))
         total = sum(map(count_options, decisions))
         if total > MAX_OPTIONS_IN_ALL:
             raise InputError(
@@ -130,48 +160,48 @@ class ListedRAP(SeparateProblem):
             )
         models: list[SubsystemModel] = []
         for subsystem, own in zip(subsystems, decisions, strict=True):
-            option = partial(self.option, subsystem)
+            option = partial(self._hooks.option, subsystem)
             resources = models[0].resources if models else None
             with located(f'subsystem "{subsystem.name}"'):
-                listing = self._list_options(subsystem, own, resources)
-            row = partial(self.row, subsystem)
-            models.append(ListedModel(subsystem, own, listing, self.measure, option, row))
+                listing = self._hooks._list_options(subsystem, own, resources)  # noqa: SLF001
+            row = partial(self._hooks.row, subsystem)
+            models.append(ListedModel(subsystem, own, listing, system.kind.measure, option, row))
         return models
 
-    def _list_options(
-        self, subsystem: Subsystem, decisions: Decisions, resources: Sequence[str] | None
-    ) -> Listing:
-        return list_options(partial(self.option, subsystem), decisions, self.measure, resources)
 
-    def _crisp(self, subsystems: Sequence[Subsystem]) -> list[Subsystem]:
-        resources = Resources(subsystems, self.credibility, {})
-        crisp = []
-        for subsystem in subsystems:
-            components = []
-            with located(f'subsystem "{subsystem.name}"'):
-                for component in subsystem.catalogue():
-                    with located(f'type "{component.type}"'):
-                        amounts = resources.crisp(component.uses).tolist()
-                        self._check_columns(component)
-                    uses = dict(zip(resources.names, amounts, strict=True))
-                    components.append(replace(component, uses=uses))
-                settings = self._crisp_settings(subsystem.settings, resources)
-            crisp.append(replace(subsystem, components=components, settings=settings))
-        return crisp
+def _crisp(system: System) -> list[Subsystem]:
+    resources = Resources(system.subsystems, system.credibility, {})
+    crisp = []
+    for subsystem in system.subsystems:
+        components = []
+        with located(f'subsystem "{subsystem.name}"'):
+            for component in subsystem.catalogue():
+                with located(f'type "{component.type}"'):
+                    amounts = resources.crisp(component.uses).tolist()
+                    _check_columns(component, system.kind.columns)
+                uses = dict(zip(resources.names, amounts, strict=True))
+                components.append(replace(component, uses=uses))
+            settings = _crisp_settings(subsystem.settings, system.kind.settings, resources)
+        crisp.append(replace(subsystem, components=components, settings=settings))
+    return crisp
 
-    def _check_columns(self, component: Component) -> None:
-        if not self.columns:
-            return
-        for name in component.parameters or ():
-            check_choice("parameter", name, [column.name for column in self.columns])
-        for column in self.columns:
-            component.value(column)
 
-    def _crisp_settings(self, settings: Settings, resources: Resources) -> Settings:
-        fees = {}
-        for column in self.settings:
-            if column.kind == "uses" and (uses := settings.value(column)):
-                with located(column.name):
-                    amounts = resources.fee(uses).tolist()
-                fees[column.name] = {name: amounts[resources.names.index(name)] for name in uses}
-        return Settings(**(settings.given() | fees)) if fees else settings
+def _check_columns(component: Component, columns: Sequence[Column]) -> None:
+    if not columns:
+        return
+    for name in component.parameters or ():
+        check_choice("parameter", name, [column.name for column in columns])
+    for column in columns:
+        component.value(column)
+
+
+def _crisp_settings(
+    settings: Settings, modelled: Sequence[Column], resources: Resources
+) -> Settings:
+    fees = {}
+    for column in modelled:
+        if column.kind == "uses" and (uses := settings.value(column)):
+            with located(column.name):
+                amounts = resources.fee(uses).tolist()
+            fees[column.name] = {name: amounts[resources.names.index(name)] for name in uses}
+    return Settings(**(settings.given() | fees)) if fees else settings

@@ -7,9 +7,9 @@ from typing import Any
 from rapmoo.errors import InputError, check_choice
 from rapmoo.problems.custom.decisions import MAX_OPTIONS, checked_decisions
 from rapmoo.problems.custom.listed import ListedRAP
-from rapmoo.problems.inputs import Inputs, Part
 from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.design import Decision
+from rapmoo.system.inputs import Inputs, Part
 from rapmoo.system.measures import MEASURES, Measure
 from rapmoo.system.parts import Component, Subsystem
 from rapmoo.system.population import Figure

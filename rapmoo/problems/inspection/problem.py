@@ -7,19 +7,22 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located
+from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.inspection.queue import ORDER, Queue, interval_of
-from rapmoo.problems.separate import SeparateProblem
+from rapmoo.problems.separate import SeparateFamily
 from rapmoo.reliability.simulators.mission import queue_runs
 from rapmoo.reliability.units.inspection import Upkeep
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 from rapmoo.system.measures import COST_RATE
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.parts import Subsystem
 from rapmoo.system.population import Figure
 from rapmoo.system.resources import Credibility, Resources
 from rapmoo.system.settings import INTERVAL_SETTINGS, UNIT_SETTINGS, UPKEEP_SETTINGS
 from rapmoo.system.subsystem_model import SubsystemModel
+from rapmoo.system.system import System
 from rapmoo.system.trials import Outcomes, Trials
 from rapmoo.system.units import TIME
 
@@ -28,7 +31,7 @@ _CONVENTION = Column("convention", "text", choices=("exact", "sharifi"))
 _RUNS_AT_ONCE = 20_000
 
 
-class InspectionRAP(SeparateProblem):
+class InspectionRAP(DesignProblem):
     """Each subsystem is a cold-standby queue that is inspected at whole-number intervals.
 
     The loss is `cost_rate`: purchase prices (the resource `cost`) plus discounted running costs,
@@ -80,25 +83,48 @@ class InspectionRAP(SeparateProblem):
     def recognises(cls, fields: Collection[str]) -> bool:
         return "inspection_cost" in fields
 
-    def arguments(self) -> dict[str, Any]:
-        arguments = super().arguments()
-        del arguments["structure"], arguments["target"]
-        return arguments | {"interest": self.interest, "convention": self.convention}
+    def _family(self, **keys: Any) -> "InspectionFamily":
+        return InspectionFamily(self.interest, self.convention)
 
-    def _model_subsystems(self, subsystems: Sequence[Subsystem]) -> list[SubsystemModel]:
-        if self.mission_time is None:
+    def queues(self, design: Design) -> list[tuple[FloatArray, int, Upkeep]]:
+        """Each subsystem's failure rates in queue order, its interval and its costs."""
+        return _lined_up(model_of(self), design)
+
+
+def _queues(model: Model) -> Sequence[Queue]:
+    return cast(Sequence[Queue], model.encoding.models)
+
+
+def _lined_up(model: Model, design: Design) -> list[tuple[FloatArray, int, Upkeep]]:
+    pairs = zip(_queues(model), model.encoding.by_subsystem(design), strict=True)
+    return [(q.rates[q.in_turn(rows)], interval_of(rows), q.upkeep) for q, rows in pairs]
+
+
+class InspectionFamily(SeparateFamily):
+    """`InspectionRAP` describes the parameters."""
+
+    def __init__(self, interest: float, convention: str) -> None:
+        self.interest = interest
+        self.convention = convention
+
+    def arguments(self, shared: dict[str, Any]) -> dict[str, Any]:
+        kept = {name: v for name, v in shared.items() if name not in ("structure", "target")}
+        return kept | {"interest": self.interest, "convention": self.convention}
+
+    def subsystem_models(self, system: System, mentioned: Collection[Any]) -> list[SubsystemModel]:
+        if system.mission_time is None:
             raise InputError(
                 "an inspection problem needs a mission_time, in the unit of the rates."
             )
-        resources = Resources(subsystems, self.credibility, {})
+        resources = Resources(system.subsystems, system.credibility, {})
         queues: list[SubsystemModel] = []
-        for subsystem in subsystems:
+        for subsystem in system.subsystems:
             upkeep = Upkeep(
                 inspection_cost=subsystem.settings.inspection_cost,
                 repair_cost=subsystem.settings.repair_cost,
                 downtime_cost=subsystem.settings.downtime_cost,
                 restart_cost=subsystem.settings.restart_cost,
-                mission_time=self.mission_time,
+                mission_time=system.mission_time,
                 interest=self.interest,
                 sharifi=self.convention == "sharifi",
             )
@@ -106,12 +132,8 @@ class InspectionRAP(SeparateProblem):
                 queues.append(Queue(subsystem, resources, upkeep))
         return queues
 
-    @property
-    def _queues(self) -> Sequence[Queue]:
-        return cast(Sequence[Queue], self.encoding.models)
-
-    def conditions(self) -> dict[str, str]:
-        fixed = [q.name for q in self._queues if not q.in_any_order and not q.has_one_order]
+    def conditions(self, model: Model) -> dict[str, str]:
+        fixed = [q.name for q in _queues(model) if not q.in_any_order and not q.has_one_order]
         if not fixed:
             return {}
         note = (
@@ -120,23 +142,18 @@ class InspectionRAP(SeparateProblem):
         )
         return {"each queue in the order of its rows": note}
 
-    def derived_units(self, given: Mapping[str, str]) -> dict[str, str | None]:
+    def derived_units(self, model: Model, given: Mapping[str, str]) -> dict[str, str | None]:
         time = given.get(TIME)
         rate = f"{given['cost']} per {time}" if time and "cost" in given else None
-        return {"interval": time, self.measure.loss: rate}
+        return {"interval": time, model.measure.loss: rate}
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, model: Model) -> list[str]:
         return ["Units fail independently at constant rates, and only an inspection finds them."]
 
-    def queues(self, design: Design) -> list[tuple[FloatArray, int, Upkeep]]:
-        """Each subsystem's failure rates in queue order, its interval and its costs."""
-        pairs = zip(self._queues, self.encoding.by_subsystem(design), strict=True)
-        return [(q.rates[q.in_turn(rows)], interval_of(rows), q.upkeep) for q, rows in pairs]
-
-    def trials(self, design: Design) -> Trials:
-        queues = dict(zip(self.structure.names, self.queues(design), strict=True))
-        price = self.assess(design).resources.get("cost", 0.0)
-        time = self.mission_time or 1.0
+    def trials(self, model: Model, design: Design) -> Trials:
+        queues = dict(zip(model.structure.names, _lined_up(model, design), strict=True))
+        price = model.assess(design).resources.get("cost", 0.0)
+        time = model.mission_time or 1.0
 
         def draw(count: int, random: np.random.Generator) -> Outcomes:
             costs = np.full(count, price)

@@ -1,21 +1,27 @@
 """Redundancy allocation: which catalogue parts, how many, and how they back each other up."""
 
-from collections.abc import Mapping, Sequence
-from typing import cast
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, cast
 
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import located
+from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.catalogues.arrays import CatalogueArrays
-from rapmoo.problems.catalogues.problem import CatalogueProblem
-from rapmoo.problems.mission import MissionProblem
+from rapmoo.problems.catalogues.family import CatalogueFamily
+from rapmoo.problems.mission import MissionFamily, groups_of
 from rapmoo.problems.rap.arrays import PlainArrays
 from rapmoo.problems.rap.catalogue import MissionCatalogue
+from rapmoo.problems.remaking import with_shared_keywords
+from rapmoo.reliability.units.groups import Group
 from rapmoo.reliability.units.lives import Fixed, Life
+from rapmoo.system.demand import CAPACITY, DEMAND, GivenDemand
+from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
+from rapmoo.system.fields import DORMANT_RATE
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.parts import Component, Subsystem
-from rapmoo.system.resources import Resources
 from rapmoo.system.settings import (
     COMMON_CAUSE,
     MIXING,
@@ -25,12 +31,13 @@ from rapmoo.system.settings import (
     UNIT_SETTINGS,
 )
 from rapmoo.system.subsystem_model import SubsystemModel
+from rapmoo.system.system import System
 
 # A catalogue whose best unit is likelier than this to fail suggests a slip in the units of time.
 _DOOMED = 0.999
 
 
-class RAP(CatalogueProblem, MissionProblem):
+class RAP(DesignProblem):
     """Each subsystem takes units from its own list of `Component` types.
 
     In X, a subsystem has a `type`, ranked from the least reliable up, and its `units`; with
@@ -49,7 +56,18 @@ class RAP(CatalogueProblem, MissionProblem):
     model = "rap"
     described_as = "a RAP"
     settings = (*UNIT_SETTINGS, REQUIRED, STRATEGIES, MIXING, *SPARE_SETTINGS, COMMON_CAUSE)
-    losses_key = "subsystem_unreliability"
+    columns = (CAPACITY, DORMANT_RATE)
+    keys = (DEMAND,)
+    type_settings = (REQUIRED, COMMON_CAUSE)
+
+    @with_shared_keywords(DesignProblem.__init__)
+    def __init__(
+        self, subsystems: Sequence[Subsystem], *, demand: GivenDemand | None = None, **terms: Any
+    ) -> None:
+        super().__init__(subsystems, demand=demand, **terms)
+
+    def _family(self, **keys: Any) -> "RapFamily":
+        return RapFamily(**keys)
 
     @classmethod
     def component_of_event(
@@ -57,39 +75,69 @@ class RAP(CatalogueProblem, MissionProblem):
     ) -> Component:
         return Component(name, life, uses)
 
-    def _model_subsystems(self, subsystems: Sequence[Subsystem]) -> list[SubsystemModel]:
-        resources = Resources(subsystems, self.credibility, self.formulas)
+    def groups(self, design: Design, level: int = 0) -> dict[str, Group]:
+        """Each subsystem's units, at one level of any demand."""
+        return groups_of(model_of(self), design, level)
+
+    def to_chromosomes(self, X: FloatArray) -> IntArray:
+        """[design, (type, active, spares), subsystem] of designs that do not mix types."""
+        counts, spares = _arrays(self).unpack(X)
+        return np.stack([counts.argmax(axis=2), counts.sum(axis=2) - spares, spares], axis=1)
+
+    def from_chromosomes(self, chromosomes: IntArray) -> FloatArray:
+        """The inverse of `to_chromosomes`."""
+        types, active, spares = chromosomes.transpose(1, 0, 2)
+        chosen = types[:, :, None] == np.arange(_arrays(self).sizes.max())
+        return _arrays(self).pack(chosen * (active + spares)[:, :, None], spares)
+
+    def random_chromosomes(self, random: np.random.Generator, count: int) -> IntArray:
+        """Allowed chromosomes, uniform in type and in the number of units."""
+        arrays = _arrays(self)
+        shape = (count, len(arrays.caps))
+        types = random.integers(arrays.sizes, size=shape)
+        units = random.integers(arrays.rules.fewest, arrays.caps + 1, size=shape)
+        spares = random.integers(units - arrays.rules.required + 1)
+        units, spares = arrays.rules.nearest(units, spares)
+        return np.stack([types, units - spares, spares], axis=1)
+
+
+def _arrays(problem: RAP) -> CatalogueArrays:
+    return cast(CatalogueArrays, model_of(problem).evaluator)
+
+
+class RapFamily(CatalogueFamily, MissionFamily):
+    """Catalogues of units that must last a mission."""
+
+    losses_key = "subsystem_unreliability"
+
+    def subsystem_models(self, system: System, mentioned: Collection[Any]) -> list[SubsystemModel]:
+        resources = self.resources_of(system, system.subsystems)
         catalogues: list[SubsystemModel] = []
-        for subsystem in subsystems:
+        for subsystem in system.subsystems:
             with located(f'subsystem "{subsystem.name}"'):
                 catalogues.append(
-                    MissionCatalogue(subsystem, resources, self.demand, self.mission_time)
+                    MissionCatalogue(subsystem, resources, self.demand, system.mission_time)
                 )
         return catalogues
 
-    @property
-    def _catalogues(self) -> Sequence[MissionCatalogue]:
-        return cast(Sequence[MissionCatalogue], self.encoding.models)
+    def evaluator(self, model: Model) -> CatalogueArrays:
+        if all(own.is_plain for own in _catalogues(model)) and not model.has_demand_curve:
+            return PlainArrays(_catalogues(model), model.encoding)
+        return super().evaluator(model)
 
-    def _make_evaluator(self) -> CatalogueArrays:
-        if all(catalogue.is_plain for catalogue in self._catalogues) and not self.has_demand_curve:
-            return PlainArrays(self._catalogues, self.encoding)
-        return super()._make_evaluator()
-
-    def assumptions(self) -> list[str]:
-        found = super().assumptions()
-        if any(catalogue.succession_units for catalogue in self._catalogues):
+    def assumptions(self, model: Model) -> list[str]:
+        found = super().assumptions(model)
+        if any(catalogue.succession_units for catalogue in _catalogues(model)):
             found.append("Spares of several types start in order of falling reliability.")
         return found
 
-    def _find_warnings(self) -> list[str]:
+    def warnings(self, model: Model) -> list[str]:
         warnings = []
-        timeless = all(isinstance(life, Fixed) for c in self._catalogues for life in c.lives)
-        is_read = any("mission_time" in formula.names for formula in self.formulas.values())
-        if self.mission_time is not None and timeless and not is_read:
+        timeless = all(isinstance(life, Fixed) for c in _catalogues(model) for life in c.lives)
+        if model.mission_time is not None and timeless and not model.system.reads("mission_time"):
             warnings.append("mission_time has no effect: every life is a fixed reliability.")
-        warnings += super()._find_warnings()
-        doomed = [c.name for c in self._catalogues if c.unit_q.min() > _DOOMED]
+        warnings += super().warnings(model)
+        doomed = [c.name for c in _catalogues(model) if c.unit_q.min() > _DOOMED]
         if doomed:
             warnings.append(
                 f"Every unit of {some_of(doomed)} is almost sure to fail within the mission. "
@@ -97,23 +145,6 @@ class RAP(CatalogueProblem, MissionProblem):
             )
         return warnings
 
-    def to_chromosomes(self, X: FloatArray) -> IntArray:
-        """[design, (type, active, spares), subsystem] of designs that do not mix types."""
-        counts, spares = self._evaluator.unpack(X)
-        return np.stack([counts.argmax(axis=2), counts.sum(axis=2) - spares, spares], axis=1)
 
-    def from_chromosomes(self, chromosomes: IntArray) -> FloatArray:
-        """The inverse of `to_chromosomes`."""
-        types, active, spares = chromosomes.transpose(1, 0, 2)
-        chosen = types[:, :, None] == np.arange(self._evaluator.sizes.max())
-        return self._evaluator.pack(chosen * (active + spares)[:, :, None], spares)
-
-    def random_chromosomes(self, random: np.random.Generator, count: int) -> IntArray:
-        """Allowed chromosomes, uniform in type and in the number of units."""
-        arrays = self._evaluator
-        shape = (count, len(arrays.caps))
-        types = random.integers(arrays.sizes, size=shape)
-        units = random.integers(arrays.rules.fewest, arrays.caps + 1, size=shape)
-        spares = random.integers(units - arrays.rules.required + 1)
-        units, spares = arrays.rules.nearest(units, spares)
-        return np.stack([types, units - spares, spares], axis=1)
+def _catalogues(model: Model) -> Sequence[MissionCatalogue]:
+    return cast(Sequence[MissionCatalogue], model.encoding.models)

@@ -1,14 +1,14 @@
 """Reliability-redundancy allocation: unit counts and unit reliabilities together."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
+from rapmoo.arrays import IntArray
 from rapmoo.errors import located, unknown
 from rapmoo.exact.search import Clock
-from rapmoo.problems.family import Row
-from rapmoo.problems.inputs import Inputs
-from rapmoo.problems.mission import MissionProblem
+from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.declarations import Row
+from rapmoo.problems.mission import MissionFamily, groups_of
 from rapmoo.problems.rrap.arrays import PricedArrays, TunedArrays
 from rapmoo.problems.rrap.dials import DialSpace
 from rapmoo.problems.rrap.fixed import rounded_parts, with_stuck_dials
@@ -17,8 +17,11 @@ from rapmoo.problems.rrap.priced import PricedGroup
 from rapmoo.problems.rrap.pricing import STANDARD, Pricing
 from rapmoo.problems.rrap.rising import RisingSpace
 from rapmoo.problems.rrap.tuned import TunedGroup
+from rapmoo.reliability.units.groups import Group
 from rapmoo.solving.provable import SearchSpace
 from rapmoo.system.columns import Column
+from rapmoo.system.design import Design
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.parts import MAX_BETA, Subsystem, TunableUnit
 from rapmoo.system.resources import Resources
 from rapmoo.system.settings import (
@@ -30,6 +33,7 @@ from rapmoo.system.settings import (
     UNIT_SETTINGS,
 )
 from rapmoo.system.subsystem_model import Evaluator, SubsystemModel
+from rapmoo.system.system import System
 
 _STANDARD = (
     Column("alpha", "amount"),
@@ -39,7 +43,7 @@ _STANDARD = (
 )
 
 
-class RRAP(MissionProblem):
+class RRAP(DesignProblem):
     """Each subsystem has n units of reliability r, and one `TunableUnit` that prices them.
 
     With T the mission time, a subsystem takes
@@ -60,8 +64,6 @@ class RRAP(MissionProblem):
     settings = (*UNIT_SETTINGS, REQUIRED, STRATEGIES, *SPARE_SETTINGS, *DIAL_SETTINGS, COMMON_CAUSE)
     needs_lives = False
     has_types = False
-    #: The formulas in force, unless they are just the standard three.
-    _pricing: Pricing | None
 
     @classmethod
     def recognises(cls, fields: Collection[str]) -> bool:
@@ -81,83 +83,87 @@ class RRAP(MissionProblem):
         standard = {c.name: None if c.name in parameters else row.value(c) for c in _STANDARD}
         return TunableUnit(**standard, parameters=parameters)
 
-    def _model_subsystems(self, subsystems: Sequence[Subsystem]) -> list[SubsystemModel]:
+    def _family(self, **keys: Any) -> "RrapFamily":
+        return RrapFamily(**keys)
+
+    def groups(self, design: Design, level: int = 0) -> dict[str, Group]:
+        """Each subsystem's units."""
+        return groups_of(model_of(self), design, level)
+
+
+class RrapFamily(MissionFamily):
+    """Its subsystems are all priced by the standard formulas, or else all by a `Pricing`."""
+
+    def subsystem_models(self, system: System, mentioned: Collection[Any]) -> list[SubsystemModel]:
         # Only a question about other times needs the mission's length.
-        time = self.mission_time or 1.0
-        subsystems = with_stuck_dials(subsystems, self.mission_time)
-        standard = not self.formulas and all(map(_is_standard, subsystems))
-        if standard and self.mission_time is not None:
-            self._pricing = None
-            resources = Resources(subsystems, self.credibility, self.formulas)
+        time = system.mission_time or 1.0
+        subsystems = with_stuck_dials(system.subsystems, system.mission_time)
+        standard = not system.formulas and all(map(_is_standard, subsystems))
+        pricing = None
+        if standard and system.mission_time is not None:
+            resources = Resources(subsystems, system.credibility, system.formulas)
         else:
-            self._pricing = Pricing(
-                subsystems, self.formulas, self.credibility, self.mission_time, self._mentioned
+            pricing = Pricing(
+                subsystems, system.formulas, system.credibility, system.mission_time, mentioned
             )
         models: list[SubsystemModel] = []
         for index, subsystem in enumerate(subsystems):
             with located(f'subsystem "{subsystem.name}"'):
-                if self._pricing is None:
+                if pricing is None:
                     models.append(TunedGroup(subsystem, resources, time))
                 else:
-                    models.append(PricedGroup(subsystem, index, self._pricing, time))
+                    models.append(PricedGroup(subsystem, index, pricing, time))
         return models
 
-    @property
-    def _tuned(self) -> Sequence[TunedGroup]:
-        return cast(Sequence[TunedGroup], self.encoding.models)
-
-    @property
-    def _priced(self) -> Sequence[PricedGroup]:
-        return cast(Sequence[PricedGroup], self.encoding.models)
-
-    def _make_evaluator(self) -> Evaluator:
-        if self._pricing is None:
-            return TunedArrays(self._tuned, self.encoding)
-        return PricedArrays(self._priced, self.encoding)
+    def evaluator(self, model: Model) -> Evaluator:
+        if priced := _priced(model):
+            return PricedArrays(priced, model.encoding)
+        return TunedArrays(cast(Sequence[TunedGroup], model.encoding.models), model.encoding)
 
     def search_space(
-        self, resources: Sequence[str], clock: Clock, beyond: Collection[int] = ()
+        self, model: Model, resources: IntArray, clock: Clock, beyond: Collection[int]
     ) -> SearchSpace:
-        if isinstance(self._evaluator, TunedArrays):
-            return DialSpace(self, self._tuned, self._evaluator, resources, beyond)
-        return RisingSpace(self, self._priced, resources, beyond)
+        names = [model.resources[number] for number in resources]
+        if isinstance(model.evaluator, TunedArrays):
+            tuned = cast(Sequence[TunedGroup], model.encoding.models)
+            return DialSpace(model, tuned, model.evaluator, names, beyond)
+        return RisingSpace(model, _priced(model), names, beyond)
 
-    def _find_warnings(self) -> list[str]:
-        warnings = super()._find_warnings() + rounded_parts(self.subsystems, self.mission_time)
-        if self._pricing is not None:
-            for column in self._pricing.idle_columns:
+    def warnings(self, model: Model) -> list[str]:
+        warnings = rounded_parts(model.subsystems, model.mission_time)
+        for group in _priced(model)[:1]:
+            for column in group.pricing.idle_columns:
                 warnings.append(f"The column {column} has no effect: no formula reads it.")
-            if self._pricing.dial is None:
+            if group.pricing.dial is None:
                 warnings.append("No resource depends on r, so max_reliability is free for all.")
         return warnings
 
-    def conditions(self) -> dict[str, str]:
-        if self._pricing is None or all(model.is_proven_rising for model in self._priced):
-            return super().conditions()
-        dial = self._pricing.dial
+    def conditions(self, model: Model) -> dict[str, str]:
+        priced = _priced(model)
+        if all(group.is_proven_rising for group in priced):
+            return {}
+        dial = priced[0].pricing.dial
         remedy = "Write it as text to have that proven."
-        if dial is not None and isinstance(self._pricing.formulas[dial].source, str):
+        if dial is not None and isinstance(priced[0].pricing.formulas[dial].source, str):
             remedy = "Write it with no terms in r that cancel, to have that proven."
         note = (
             f"The {dial} rises with r wherever it was sampled. The proof assumes that it does not "
             f"fall in between. {remedy}"
         )
-        return {f"{dial} assumed never to fall as r rises": note} | super().conditions()
+        return {f"{dial} assumed never to fall as r rises": note}
 
-    def inputs(self) -> Inputs:
-        inputs = super().inputs()
-        standard = {
-            f"{name} of a row": formula.source
-            for name, (_, formula) in STANDARD.items()
-            if name in self.resources
-        }
-        return replace(inputs, formulas={**standard, **inputs.formulas})
+    def standard_formulas(self, model: Model) -> dict[str, Any]:
+        return {name: own.source for name, (_, own) in STANDARD.items() if name in model.resources}
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, model: Model) -> list[str]:
         over_time = (
             "Each unit is taken to have the constant failure rate that gives its reliability."
         )
-        return [*super().assumptions(), over_time]
+        return [*super().assumptions(model), over_time]
+
+
+def _priced(model: Model) -> list[PricedGroup]:
+    return [group for group in model.encoding.models if isinstance(group, PricedGroup)]
 
 
 def _is_standard(subsystem: Subsystem) -> bool:

@@ -10,7 +10,7 @@ from rapmoo.errors import InputError, located
 from rapmoo.problems.custom.decisions import Decisions
 from rapmoo.problems.custom.listed import ListedRAP
 from rapmoo.problems.custom.listing import Listing
-from rapmoo.problems.family import Row
+from rapmoo.problems.declarations import Row
 from rapmoo.problems.safety import fields
 from rapmoo.problems.safety.device import DEFAULT_VOTINGS, Device
 from rapmoo.problems.safety.measure import PFD

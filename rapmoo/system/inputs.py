@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rapmoo.system.columns import Column
-from rapmoo.system.model import Model
 from rapmoo.system.parts import Component, Subsystem, TunableUnit
 from rapmoo.system.settings import SPARE_SETTINGS
+from rapmoo.system.system import System
 
 
 @dataclass(frozen=True)
@@ -42,21 +42,22 @@ class Inputs:
     formulas: Mapping[str, str | Callable[..., Any]] = field(default_factory=dict)
 
 
-def standard_inputs(problem: Model, keys: Sequence[Column]) -> Inputs:
-    """Those of a model that is built from components, settings and these top-level keys."""
-    subsystems = problem.subsystems
-    arguments = problem.arguments()
-    names = ("credibility", *(key.name for key in keys))
-    figures = arguments.get("figures", {})
+def standard_inputs(
+    system: System, arguments: Mapping[str, Any], standard_formulas: Mapping[str, Any]
+) -> Inputs:
+    """Those of a problem that is built from components, settings and top-level keys."""
+    subsystems = system.subsystems
+    names = ("credibility", *(key.name for key in system.kind.keys))
+    formulas = {**standard_formulas, **{name: f.source for name, f in system.formulas.items()}}
     return Inputs(
         parts=[_part(own.name, component) for own in subsystems for component in own.components],
         settings={
-            own.name: _settings(own, problem.settings) for own in subsystems if not own.fixed
+            own.name: _settings(own, system.kind.settings) for own in subsystems if not own.fixed
         },
         keys={name: arguments[name] for name in names if arguments.get(name) is not None},
         formulas={
-            **{f"{name} of a row": formula.source for name, formula in problem.formulas.items()},
-            **{name: figure.function for name, figure in figures.items()},
+            **{f"{name} of a row": source for name, source in formulas.items()},
+            **{name: figure.function for name, figure in arguments.get("figures", {}).items()},
         },
     )
 

@@ -1,19 +1,15 @@
-"""What a model family says of itself, so that problem files, tables and commands can reach it."""
+"""What the class of a problem declares, so that problem files and tables can be read for it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, Protocol
 
 from rapmoo.errors import InputError
-from rapmoo.problems.inputs import Inputs, standard_inputs
 from rapmoo.reliability.fuzzy import Amount
-from rapmoo.reliability.units.groups import Group
 from rapmoo.reliability.units.lives import Fixed, Life
-from rapmoo.solving.provable import Provable
 from rapmoo.system.columns import Column
-from rapmoo.system.design import Design
 from rapmoo.system.fields import AVAILABLE
+from rapmoo.system.measures import RELIABILITY, Measure
 from rapmoo.system.parts import Component, TunableUnit
-from rapmoo.system.trials import Trials
 
 
 class Row(Protocol):
@@ -43,18 +39,16 @@ class Row(Protocol):
         """The error for a field that it must not have."""
 
 
-class IndependentUnits(NamedTuple):
-    """A group that works while `required` of its units do. Each has its chance of `failing`."""
+class Declarations:
+    """They are read from the class, and so leave an instance free to use their names."""
 
-    required: int
-    failing: Sequence[float]
-
-
-class Family(Provable):
-    """The hooks by which a kind of problem is read from files, explained and simulated."""
-
-    #: Its name as the `model` of a problem file.
+    #: Its name as the `model` of a problem file, and in messages.
     model: ClassVar[str] = ""
+    described_as: ClassVar[str] = "this model"
+    #: What the loss is.
+    measure: Measure = RELIABILITY
+    #: The settings that it models. It refuses any other.
+    settings: ClassVar[Sequence[Column]] = ()
     #: Its own fields of a component, beside the life and the resources. One that is among its
     #: `settings` too may differ from type to type: `Subsystem.value` reads it.
     columns: ClassVar[Sequence[Column]] = ()
@@ -95,28 +89,3 @@ class Family(Provable):
         raise InputError(
             f"a fault tree alone is too little for {cls.described_as}. Add components."
         )
-
-    def as_it_stands(self) -> Design:
-        """The design that the problem's own data describe, with nothing left to choose.
-
-        `rapmoo.problems.standing` has what most families need for it.
-        """
-        raise InputError(
-            f"{self.described_as} has decisions that its data leave open. Give a design after it."
-        )
-
-    def inputs(self) -> Inputs:
-        """What it computes from, for a report. By default: its components, settings and keys."""
-        return standard_inputs(self, self.keys)
-
-    def trials(self, design: Design) -> Trials:
-        """How to simulate a design, with none of the formulas that evaluate it."""
-        raise InputError(f"{self.described_as} has no simulator. Leave out the simulation.")
-
-    def independent_units(self, design: Design) -> dict[str, IndependentUnits]:
-        """The subsystems that a fault tree may show unit by unit, if that gives their loss."""
-        return {}
-
-    def life_groups(self, design: Design) -> list[Group] | None:
-        """Each subsystem's units, if they say how the design's reliability falls over time."""
-        return None
