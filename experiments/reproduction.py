@@ -51,7 +51,7 @@ def _keep(run, seed, file):
 
 
 def print_table(title, headers, rows):
-    """In Markdown, as docs/papers.md has it."""
+    """In Markdown, as papers.md has it."""
     print(f"\n{title}\n")
     for cells in (headers, ["---"] * len(headers), *rows):
         print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,4 +1,4 @@
-"""The examples in the README, the docs and algorithms/ all run."""
+"""The examples in the README, the docs, the notebook and algorithms/ all run."""
 
 import doctest
 import importlib
@@ -7,13 +7,21 @@ import runpy
 import shlex
 import shutil
 
+import nbclient
+import nbformat
 import pytest
 
+from rapmoo import get_problem, read_design
 from rapmoo.cli import main
 from rapmoo.experiments import Study
 from tests import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "problems" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "problems" / "README.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+    *sorted((ROOT / "experiments").rglob("*.md")),
+]
 
 
 def blocks(page):
@@ -47,6 +55,14 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monke
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_notebook_ends_with_a_design_that_meets_its_goal(tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks" / "choose-a-design.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path)
+    chosen = get_problem("fyffe").assess(read_design(tmp_path / "chosen.json"))
+    assert chosen.feasible
+    assert chosen.reliability >= 0.9
 
 
 def test_the_origin_of_all_test_data_is_stated():

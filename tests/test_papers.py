@@ -13,7 +13,7 @@ from rapmoo.experiments import Study
 from rapmoo.report import comparison
 from tests import ROOT
 
-PAGE = (ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "experiments" / "papers.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture

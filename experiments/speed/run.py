@@ -3,7 +3,7 @@
     pip install ".[benchmark]"
     python experiments/speed/run.py [SECTION ...] [--networks FOLDER]
 
-All sections take about twenty minutes on two cores. docs/performance.md holds the last figures.
+All sections take about twenty minutes on two cores. README.md here holds the last figures.
 """
 
 import argparse

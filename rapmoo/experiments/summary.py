@@ -53,15 +53,15 @@ class Comparison(Tabular):
     notes
         Sentences: what a reader of the results should know, such as that the operators differ.
     cells
-        The measured runs, as [problem][algorithm].
+        The measured runs, as `[problem][algorithm]`.
     checkpoints
         The evaluations at which a cell's `bands` are taken.
     references
         What each problem's runs are measured against.
     run_lengths
-        The distributions over many targets, as [problem][algorithm].
+        The distributions over many targets, as `[problem][algorithm]`.
     scores
-        The means and their marks against the baseline, as {measure: [problem][algorithm]}.
+        The means and their marks against the baseline, as `{measure: [problem][algorithm]}`.
     setups
         Each algorithm's operators and parameters.
     proven_designs

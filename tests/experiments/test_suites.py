@@ -47,7 +47,7 @@ def test_a_suite_stays_as_it_is_without_numpys_generator(name, monkeypatch):
 
 
 def test_the_listed_optima_are_proven():
-    page = (ROOT / "docs" / "studies.md").read_text()
+    page = (ROOT / "experiments" / "suites" / "README.md").read_text()
     for problem in [*suite("classic"), *suite("large"), *suite("networks")]:
         listed = re.search(rf"\| `{problem.title}` \|.*\| (\S+) \|", page)
         best = solve(problem)
