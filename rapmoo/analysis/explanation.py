@@ -26,7 +26,7 @@ from rapmoo.system.units import Units
 B10_SHARE = 0.1
 SECONDS_A_SOLVE = 10.0
 _TIMES = 80
-# Of the cut sets at one level. The work grows with its square.
+# Of the cut sets in one case. The work grows with its square.
 _LONGEST_LIST = 256
 _CUTS_STOPPED = "The search for cut sets ended early, so likelier ones may be missing."
 
@@ -132,11 +132,11 @@ def explain(
     )
     if problem.measure.additive:
         return replace(explanation, shares=_shares(figures))
-    q = problem.losses_by_level(design)
-    importance = importances(problem.structure, q, problem.level_weights)
+    q = problem.losses_by_case(design)
+    importance = importances(problem.structure, q, problem.cases.weights)
     stops: list[str] = []
     cuts = _cut_sets(
-        problem.structure, q, problem.level_weights, count, lambda: stops.append(_CUTS_STOPPED)
+        problem.structure, q, problem.cases.weights, count, lambda: stops.append(_CUTS_STOPPED)
     )
     explanation = replace(explanation, warnings=(*explanation.warnings, *stops[:1]))
     return _over_time(
@@ -147,9 +147,9 @@ def explain(
 def _cut_sets(
     structure: Structure, q: FloatArray, weights: FloatArray, count: int, on_stop: Stop
 ) -> list[CutSet]:
-    """The likeliest over all levels of `q[level, subsystem]`.
+    """The likeliest over all cases of `q[case, subsystem]`.
 
-    One that is on no level's list is no likelier there than the last on it. The lists are made
+    One that is on no case's list is no likelier there than the last on it. The lists are made
     longer until that rules out all others.
     """
     all_copies = q**structure.copies

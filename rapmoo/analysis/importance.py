@@ -49,14 +49,14 @@ class Importance:
 
 
 def importances(structure: Structure, q: FloatArray, weights: FloatArray) -> tuple[Importance, ...]:
-    """Each subsystem's, where `q[level, subsystem]` holds for `weights[level]` of the time."""
+    """Each subsystem's, where `q[case, subsystem]` has `weights[case]`."""
     # The copies of a subsystem are one row, which has failed when all of them have.
-    rows = (q**structure.copies * structure.matters).T[structure.order]  # [row, level]
-    by_level, slopes = structure.root.slopes(rows)
+    rows = (q**structure.copies * structure.matters).T[structure.order]  # [row, case]
+    by_case, slopes = structure.root.slopes(rows)
     slopes = slopes * structure.matters[structure.order, None]
-    failure = float(by_level @ weights)
+    failure = float(by_case @ weights)
     critical = (rows * slopes) @ weights
-    if_failed = by_level + (1 - rows) * slopes
+    if_failed = by_case + (1 - rows) * slopes
     if_perfect = failure - critical
     cancelled = np.flatnonzero(if_perfect < _LEAST_DIFFERENCE * failure)
     if_perfect[cancelled] = _with_perfect(structure, rows, cancelled.tolist()) @ weights
@@ -89,14 +89,14 @@ def importances(structure: Structure, q: FloatArray, weights: FloatArray) -> tup
 
 
 def _with_perfect(structure: Structure, rows: FloatArray, perfect: list[int]) -> FloatArray:
-    """The system's loss[case, level], where in each case one of these rows cannot fail."""
+    """The system's loss[trial, case], where in each trial one of these rows cannot fail."""
     losses = np.empty((len(perfect), rows.shape[1]))
     step = max(1, _CELLS_AT_ONCE // rows.size)
     for start in range(0, len(perfect), step):
         some = perfect[start : start + step]
-        cases = np.repeat(rows[:, None], len(some), axis=1)  # [row, case, level]
-        cases[some, np.arange(len(some))] = 0.0
-        values = structure.root.value(cases.reshape(len(rows), -1))
+        trials = np.repeat(rows[:, None], len(some), axis=1)  # [row, trial, case]
+        trials[some, np.arange(len(some))] = 0.0
+        values = structure.root.value(trials.reshape(len(rows), -1))
         losses[start : start + step] = values.reshape(len(some), -1)
     return losses
 

@@ -40,8 +40,8 @@ from rapmoo.files.trees.events import (
 )
 from rapmoo.files.trees.reading import TREE_SUFFIXES, TreeFile
 from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.catalogues.demand import DEMAND
 from rapmoo.problems.face import give_source
-from rapmoo.system.demand import DEMAND
 from rapmoo.system.formulas import Formula
 from rapmoo.system.model import Model, model_of
 from rapmoo.system.resources import GROUP_NAMES, Credibility, Uses, parse_uses

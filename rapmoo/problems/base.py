@@ -40,6 +40,7 @@ _SHOWN = {
     **{field.name: f"source.{field.name}" for field in fields(Source) if field.name != "units"},
     "reading_warnings": "source.warnings",
     "formulas": "system.formulas",
+    "limits_on": "terms.limits_on",
     "demand": "family.demand",
     "life_cycle": "family.life_cycle",
 }
@@ -193,6 +194,10 @@ class DesignProblem(Declarations, Problem, ABC):
     def as_it_stands(self) -> Design:
         """The design that the problem's own data describe, with nothing left to choose."""
         return standard(Model.as_it_stands)(model_of(self))
+
+    def with_caps(self, caps: Mapping[int, int]) -> DesignProblem:
+        """The problem with higher default caps on the units of these subsystems, by index."""
+        return model_of(self).with_caps(caps).face.problem
 
     def warnings(self) -> list[str]:
         """Reasons why results may not answer the user's question."""

@@ -31,22 +31,19 @@ class MissionModel(GroupModel):
 
     @abstractmethod
     def group(self, rows: Sequence[DesignRow]) -> Group:
-        """The units that its rows of a design describe, against the peak of any demand."""
+        """The units that its rows of a design describe, in the hardest case."""
 
-    def group_at(self, rows: Sequence[DesignRow], level: int) -> Group:
-        """The same against one level of the demand."""
+    def group_at(self, rows: Sequence[DesignRow], case: int) -> Group:
+        """The same in any case."""
         return self.group(rows)
 
 
-def groups_of(model: Model, design: Design, level: int = 0) -> dict[str, Group]:
-    """Each subsystem's units, for questions about other times than the mission's end.
-
-    Against a demand curve, they are those at one `level`, counted from the highest.
-    """
+def groups_of(model: Model, design: Design, case: int = 0) -> dict[str, Group]:
+    """Each subsystem's units, for questions about other times than the mission's end."""
     groups = {}
     for own, rows in zip(_models(model), model.encoding.by_subsystem(design), strict=True):
         with located(f'subsystem "{own.name}"'):
-            groups[own.name] = own.group_at(rows, level)
+            groups[own.name] = own.group_at(rows, case)
     return groups
 
 
@@ -69,23 +66,23 @@ class MissionFamily(Family[Model]):
     def life_groups(self, model: Model, design: Design) -> list[Group] | None:
         groups = list(groups_of(model, design).values())
         fixed = any(isinstance(life, Fixed) for group in groups for life in group.lives)
-        return None if fixed or model.mission_time is None or model.has_demand_curve else groups
+        return None if fixed or model.mission_time is None or not self.cases.is_single else groups
 
     def trials(self, model: Model, design: Design) -> Trials:
-        shares = model.level_weights
-        levels = [groups_of(model, design, level) for level in range(len(shares))]
+        shares = self.cases.weights
+        cases = [groups_of(model, design, case) for case in range(len(shares))]
         time = model.mission_time or 1.0
 
         def draw(count: int, random: np.random.Generator) -> Outcomes:
-            # Each mission ends at a level of its own, which may be one that asks for nothing.
+            # Each mission meets a case of its own, which may be one that asks for nothing.
             counts = [count]
-            if model.has_demand_curve:
+            if not self.cases.is_single:
                 counts = random.multinomial(count, [*shares, 0.0]).tolist()
             failed = [
                 system_lives(model.structure.written, groups, own, random) <= time
-                for groups, own in zip(levels, counts, strict=False)
+                for groups, own in zip(cases, counts, strict=False)
             ]
-            return Outcomes(np.concatenate([*failed, np.zeros(sum(counts[len(levels) :]))]))
+            return Outcomes(np.concatenate([*failed, np.zeros(sum(counts[len(cases) :]))]))
 
         largest = max(len(model.subsystems), *(row.units for row in design))
         return Trials(draw, batch=max(100, _LIVES_AT_ONCE // largest), binary=True)
@@ -116,8 +113,8 @@ class MissionFamily(Family[Model]):
 def mean_time_to_failure(population: Population) -> FloatArray:
     """Each design's mean time to failure, in the unit of the mission time."""
     problem = model_of(population.problem)
-    if problem.has_demand_curve:
-        raise InputError("it has no model against a demand curve. Give the demand one level.")
+    if not problem.cases.is_single:
+        raise InputError(f"it has no model {problem.cases.refusal}")
     places: dict[tuple[int, tuple[float, ...]], int] = {}
     groups: list[Group] = []
     index = np.zeros((len(population), len(problem.subsystems)), dtype=np.intp)

@@ -19,9 +19,9 @@ def answer_warnings(problem: Model, design: Design, loss: float, proven: bool) -
 
 def nothing_works(problem: Model, design: Design, loss: float, is_best: bool) -> list[str]:
     """Warn of a design that is sure to fail. If it `is_best` in its loss, so is every other."""
-    if problem.measure.additive or loss < problem.level_weights.sum() * (1 - 1e-12):
+    if problem.measure.additive or loss < problem.cases.sure_failure * (1 - 1e-12):
         return []
-    if can_work(problem, problem.losses_by_level(design)):
+    if can_work(problem, problem.losses_by_case(design)):
         return []
     if not is_best:
         return ["The design does not work: the system is sure to fail."]

@@ -10,8 +10,8 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim, least_with_loss
-from rapmoo.exact.levels.chords import solve_levels
-from rapmoo.exact.levels.menu import LevelMenu, as_series
+from rapmoo.exact.cases.chords import solve_cases
+from rapmoo.exact.cases.menu import CaseMenu, as_series
 from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.front import menu_front
 from rapmoo.exact.menus.solver import solve_menus
@@ -119,14 +119,14 @@ class MenuSpace:
         pairs = zip(menus, spends, strict=True)
         priced = [replace(menu, uses=np.vstack([menu.uses, spend])) for menu, spend in pairs]
         aim = Aim(np.append(np.zeros(len(most)), 1.0), per_loss, probability_of(ceiling))
-        rows = [LevelMenu(m.loss[None], m.uses, m.subsystems, m.picks) for m in priced]
+        rows = [CaseMenu(m.loss[None], m.uses, m.subsystems, m.picks) for m in priced]
         all_limits = np.append(most, np.inf)
         try:
             series = as_series(self._root, rows, all_limits, search.clock, _QUICKLY_LISTED)
         except Stopped:  # a module is too large, or the search below is stopped at once too
             pass
         else:
-            solve_levels(series, np.ones(1), aim, all_limits, search)
+            solve_cases(series, np.ones(1), aim, all_limits, search)
             return
 
         def solve_within(amount: float, inner: Search) -> None:

@@ -39,7 +39,7 @@ def without_useless_units(problem: Model, x: FloatArray, clock: Clock) -> FloatA
 
 def _plainly_needed(problem: Model, x: FloatArray, columns: IntArray) -> BoolArray:
     """For each count, whether one fewer adds too much loss. All subsystems are tried at once."""
-    if len(columns) == 0 or problem.measure.additive or problem.has_demand_curve:
+    if len(columns) == 0 or problem.measure.additive or not problem.cases.is_single:
         return np.zeros(len(columns), dtype=bool)
     owners = np.array([problem.variables[column].subsystem for column in columns.tolist()])
     rows = 1 + np.arange(len(owners)) - np.searchsorted(owners, owners)
@@ -53,7 +53,7 @@ def _plainly_needed(problem: Model, x: FloatArray, columns: IntArray) -> BoolArr
 
 
 def can_work(problem: Model, losses: FloatArray) -> bool:
-    """Whether a system of these losses[level, subsystem] has any chance to work, at any level."""
+    """Whether a system of these losses[case, subsystem] has any chance to work, in any case."""
     return bool((problem.structure.unreliability(1.0 * (losses >= 1)) < 1).any())
 
 
@@ -61,9 +61,9 @@ def _is_blurred(problem: Model, x: FloatArray, value: float) -> bool:
     """Whether the system can work, but so seldom that its loss does not show what a unit gains."""
     if problem.objective != problem.measure.loss or problem.measure.additive:
         return False
-    if value < _ALL_DIGITS_LOST * problem.level_weights.sum():
+    if value < _ALL_DIGITS_LOST * problem.cases.sure_failure:
         return False
-    return can_work(problem, problem.losses_by_level(problem.decode(x)))
+    return can_work(problem, problem.losses_by_case(problem.decode(x)))
 
 
 def _values(problem: Model, X: FloatArray) -> FloatArray:

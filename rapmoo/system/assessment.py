@@ -32,9 +32,9 @@ def assess_parts(encoding: Encoding, design: Design) -> dict[str, Assessment]:
     return parts
 
 
-def by_level(parts: dict[str, Assessment]) -> FloatArray:
-    """The loss[level, subsystem]."""
-    return np.column_stack([[p.loss] if p.by_level is None else p.by_level for p in parts.values()])
+def by_case(parts: dict[str, Assessment]) -> FloatArray:
+    """The loss[case, subsystem]."""
+    return np.column_stack([[p.loss] if p.by_case is None else p.by_case for p in parts.values()])
 
 
 def totals(terms: Terms, parts: dict[str, Assessment], loss: float) -> FloatArray:

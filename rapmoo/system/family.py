@@ -4,11 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
-import numpy as np
-
-from rapmoo.arrays import FloatArray, IntArray
+from rapmoo.arrays import IntArray
 from rapmoo.exact.search import Clock
 from rapmoo.reliability.units.groups import Group
+from rapmoo.system.cases import Cases
 from rapmoo.system.design import Design
 from rapmoo.system.population import Figure
 from rapmoo.system.subsystem_model import Evaluator, SubsystemModel
@@ -29,8 +28,7 @@ class IndependentUnits(NamedTuple):
 class Family(ABC, Generic[Whole]):
     """It holds only its own keys, such as a demand. `Model` describes the shared methods."""
 
-    #: The share of the time at each level of its demand. With no demand, it has one level.
-    level_weights: FloatArray = np.ones(1)
+    cases = Cases()
     #: The key under which an evaluation also returns each subsystem's loss, if it does.
     losses_key = ""
     #: Whether types differ in size, so that one unit may do the work of several.

@@ -102,7 +102,7 @@ class Model:
         self.objective = terms.objective
         #: The name of the objective that is the loss.
         self.loss_name = terms.measure.name
-        self.level_weights = family.level_weights
+        self.cases = family.cases
         self._fit(models, terms.room, {})
 
     def _fit(
@@ -146,11 +146,6 @@ class Model:
 
     # X, designs and their figures.
 
-    @property
-    def has_demand_curve(self) -> bool:
-        """Whether its demand varies over time."""
-        return len(self.level_weights) > 1 or bool(self.level_weights[0] < 1)
-
     @hook(changes_figures=True)
     def repair(self, X: Any) -> FloatArray:
         return self.settled(self.encoding.rounded(X, *self.bounds))
@@ -161,11 +156,11 @@ class Model:
 
     @hook("_subsystem_figures", changes_figures=True)
     def subsystem_figures(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For allowed rows: loss[design, subsystem], and the total use[design, resource]."""
+        """As `Evaluator.figures`."""
         return self.evaluator.figures(X)
 
     def subsystem_losses(self, X: FloatArray) -> FloatArray:
-        return self.subsystem_figures(X)[0]
+        return self.figures(X)[0]
 
     @hook("_system_loss", changes_figures=True)
     def system_loss(self, losses: FloatArray) -> FloatArray:
@@ -176,13 +171,11 @@ class Model:
     @hook("_figures", changes_figures=True)
     def figures(self, X: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """For allowed rows: each subsystem's loss, the system's, and amounts[design, amount]."""
-        if self.has_demand_curve:
-            by_level, uses = self.evaluator.figures_by_level(X)  # type: ignore[attr-defined]
-            losses = self.level_weights @ by_level
-            loss = self.system_loss(by_level) @ self.level_weights
-        else:
-            losses, uses = self.subsystem_figures(X)
-            loss = self.system_loss(losses)
+        losses, uses = self.subsystem_figures(X)
+        loss = self.system_loss(losses)
+        if not self.cases.is_single:
+            losses = self.cases.joined(losses)
+            loss = self.cases.joined(loss.T)
         if not self.terms.figures:
             return losses, loss, uses
         by_name = dict(zip(self.resources, uses.T.copy(), strict=True))
@@ -228,7 +221,7 @@ class Model:
     def assess(self, design: Design) -> Evaluation:
         start = time.perf_counter()
         parts = assessment.assess_parts(self.encoding, design)
-        loss = float(self.level_weights @ self.system_loss(assessment.by_level(parts)))
+        loss = float(self.cases.joined(self.system_loss(assessment.by_case(parts))))
         if loss > self.measure.highest_loss:
             raise InputError(self.measure.why_impossible(loss))
         table = self.terms.tabulation(assessment.totals(self.terms, parts, loss))
@@ -254,9 +247,9 @@ class Model:
             seconds=time.perf_counter() - start,
         )
 
-    def losses_by_level(self, design: Design) -> FloatArray:
-        """The loss[level, subsystem] of a design."""
-        return assessment.by_level(assessment.assess_parts(self.encoding, design))
+    def losses_by_case(self, design: Design) -> FloatArray:
+        """The loss[case, subsystem] of a design."""
+        return assessment.by_case(assessment.assess_parts(self.encoding, design))
 
     # Proofs.
 

@@ -19,7 +19,7 @@ class Assessment:
     loss: float
     uses: FloatArray  # [resource]
     broken: Sequence[str] = ()  # one clause for each setting that it breaks
-    by_level: FloatArray | None = None  # its loss at each level of the demand, if it can have one
+    by_case: FloatArray | None = None  # its loss in each case, if it can have several
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Options:
     """A subsystem's menu."""
 
     values: FloatArray  # [option, variable]
-    loss: FloatArray  # [option], or [option, level] against a demand
+    loss: FloatArray  # [option], or [option, case] for `space_of`
     uses: FloatArray  # [resource, option]
 
 
@@ -113,4 +113,7 @@ class Evaluator(Protocol):
         """The nearest allowed designs to rounded rows that are within bounds. May change X."""
 
     def figures(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For allowed rows: loss[design, subsystem], and the total use[design, resource]."""
+        """For allowed rows: loss[design, subsystem], and the total use[design, resource].
+
+        Unless there is a single case, the losses are [design, case, subsystem].
+        """

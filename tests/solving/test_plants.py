@@ -6,7 +6,7 @@ from moocore import is_nondominated
 
 from rapmoo import front, solve
 from rapmoo.problems.catalogues import menus
-from rapmoo.solving import levels
+from rapmoo.solving import cases as levels
 from rapmoo.solving import menus as menu_space
 from tests.plants import plant
 

@@ -8,7 +8,7 @@ from rapmoo.errors import InputError
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.files.tables.numbers import plain
 from rapmoo.files.tables.units import conversion
-from rapmoo.system.demand import CAPACITY
+from rapmoo.problems.catalogues.demand import CAPACITY
 
 _WITH_UNIT = re.compile(r"(?P<number>[0-9][0-9,]*(?:\.[0-9]+)?) ?(?P<unit>[^\W\d_].*)?")
 

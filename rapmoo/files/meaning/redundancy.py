@@ -8,7 +8,7 @@ from rapmoo.files.faults import column_flag
 from rapmoo.files.meaning.draft import Draft, subsystem_of, type_of
 from rapmoo.files.record import Record
 from rapmoo.files.tables.numbers import plain
-from rapmoo.system.demand import CAPACITY, ROUNDED_SHARE
+from rapmoo.problems.catalogues.demand import CAPACITY, ROUNDED_SHARE
 from rapmoo.system.display import some_of
 from rapmoo.system.fields import DORMANT_RATE, INSTALLED, QUANTITY, REDUNDANCY, SPARE_MODE
 from rapmoo.system.settings import DORMANT_FACTOR, REQUIRED, STRATEGIES

@@ -17,13 +17,13 @@ from rapmoo.problems.availability.fields import (
 )
 from rapmoo.problems.availability.life_cycle import REPAIRS, LifeCycle
 from rapmoo.problems.catalogues.catalogue import Alike, Catalogue
+from rapmoo.problems.catalogues.demand import Demand
 from rapmoo.problems.catalogues.duty import values_by_type
 from rapmoo.reliability.simulators.plant import Pool
 from rapmoo.reliability.units.convolution import Tick
 from rapmoo.reliability.units.counting import exactly_working, fewer_working
 from rapmoo.reliability.units.lives import Fixed
 from rapmoo.reliability.units.repair import RepairedGroups
-from rapmoo.system.demand import Demand
 from rapmoo.system.design import MAX_UNITS, DesignRow, count_types, type_index
 from rapmoo.system.parts import Subsystem
 from rapmoo.system.resources import Resources

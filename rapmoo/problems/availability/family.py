@@ -13,10 +13,10 @@ from rapmoo.problems.availability.fields import (
     REPAIR_RATE,
 )
 from rapmoo.problems.availability.life_cycle import LIFE_CYCLE_COST, REPAIRS, LifeCycle
+from rapmoo.problems.catalogues.demand import GivenDemand
 from rapmoo.problems.catalogues.duty import values_by_type
 from rapmoo.problems.catalogues.family import UNSERVED, CatalogueFamily
 from rapmoo.reliability.simulators.plant import Plant
-from rapmoo.system.demand import GivenDemand
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 from rapmoo.system.measures import HOURS_A_YEAR
@@ -162,14 +162,14 @@ class AvailabilityFamily(CatalogueFamily):
     def trials(self, model: Model, design: Design) -> Trials:
         split = zip(_catalogues(model), model.encoding.by_subsystem(design), strict=True)
         pools = {catalogue.name: catalogue.pools(rows) for catalogue, rows in split}
-        levels = np.ones(1) if self.demand is None else self.demand.levels
-        plant = Plant(model.structure.written, pools, levels, self.level_weights)
+        levels = _catalogues(model)[0].duty.levels
+        plant = Plant(model.structure.written, pools, levels, self.cases.weights)
         assessed = model.assess(design)
         stakes = {}
         if self.life_cycle is not None:
             stakes[LIFE_CYCLE_COST] = self._total_cost(model.system).per_loss
         if UNSERVED in assessed.figures:
-            stakes[UNSERVED] = levels[0] / (self.level_weights @ levels)
+            stakes[UNSERVED] = levels[0] / (self.cases.weights @ levels)
 
         def draw(count: int, random: np.random.Generator) -> Outcomes:
             runs = plant.runs(count, random)

@@ -17,10 +17,10 @@ from rapmoo.problems.availability.fields import (
 )
 from rapmoo.problems.availability.life_cycle import LIFE_CYCLE, LifeCycle
 from rapmoo.problems.base import DesignProblem
+from rapmoo.problems.catalogues.demand import CAPACITY, DEMAND, GivenDemand
 from rapmoo.problems.declarations import Row
 from rapmoo.problems.remaking import with_shared_keywords
 from rapmoo.reliability.units.lives import Fixed, Life
-from rapmoo.system.demand import CAPACITY, DEMAND, GivenDemand
 from rapmoo.system.fields import DORMANT_RATE
 from rapmoo.system.measures import AVAILABILITY
 from rapmoo.system.parts import Component, Subsystem

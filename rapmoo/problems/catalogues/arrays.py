@@ -8,20 +8,16 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import located
 from rapmoo.problems.catalogues.catalogue import Alike, Catalogue
 from rapmoo.problems.groups import GroupRules
+from rapmoo.system.cases import Cases
 from rapmoo.system.encoding import Encoding
 
 
 class CatalogueArrays:
-    """The `Evaluator` of catalogues. Designs are `counts[design, subsystem, type]` and spares.
+    """The `Evaluator` of catalogues. Designs are `counts[design, subsystem, type]` and spares."""
 
-    `weights` are the demand's shares of the time, by level.
-    """
-
-    def __init__(
-        self, catalogues: Sequence[Catalogue], encoding: Encoding, weights: FloatArray
-    ) -> None:
+    def __init__(self, catalogues: Sequence[Catalogue], encoding: Encoding, cases: Cases) -> None:
         self._catalogues = catalogues
-        self._weights = weights
+        self._cases = cases
         self._width = len(encoding.variables)
         self.rules = GroupRules(encoding)
         #: The number of types, and the most units, of each subsystem.
@@ -107,13 +103,8 @@ class CatalogueArrays:
         return settled
 
     def figures(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        losses, uses = self.figures_by_level(X)
-        return self._weights @ losses, uses
-
-    def figures_by_level(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For allowed rows: loss[design, level, subsystem], and the total use[design, resource]."""
         counts, spares = self.unpack(X)
-        losses = np.empty((len(X), len(self._weights), len(self.caps)))
+        losses = np.empty((len(X), len(self._cases), len(self.caps)))
         uses = np.zeros((len(X), len(self._catalogues[0].resources)))
         for index, catalogue in enumerate(self._catalogues):
             places = np.zeros(len(X), dtype=np.intp)
@@ -124,7 +115,7 @@ class CatalogueArrays:
             with located(f'subsystem "{catalogue.name}"'):
                 losses[:, :, index], own_uses = _figures(catalogue, own, spares[:, index], crews)
             uses += own_uses
-        return losses, uses
+        return losses[:, 0] if self._cases.is_single else losses, uses
 
 
 def _figures(

@@ -9,6 +9,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, located
+from rapmoo.problems.catalogues.demand import Demand
 from rapmoo.problems.catalogues.dormancy import dormant_factor
 from rapmoo.problems.catalogues.duty import Duty, values_by_type
 from rapmoo.problems.catalogues.usage import FormulaUsage, LinearUsage, Usage
@@ -16,7 +17,6 @@ from rapmoo.problems.groups import GroupModel, of_more_than
 from rapmoo.reliability.units.capacity import capacity_distribution, shortfalls
 from rapmoo.reliability.units.convolution import Tick
 from rapmoo.reliability.units.lives import complement
-from rapmoo.system.demand import Demand
 from rapmoo.system.design import DesignRow, count_types, type_index
 from rapmoo.system.fields import DORMANT_RATE
 from rapmoo.system.parts import Subsystem

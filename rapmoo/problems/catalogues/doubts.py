@@ -6,8 +6,8 @@ import numpy as np
 
 from rapmoo.arrays import BoolArray
 from rapmoo.problems.catalogues.catalogue import Catalogue
+from rapmoo.problems.catalogues.demand import CAPACITY, ROUNDED_SHARE, Demand
 from rapmoo.reliability.structures.blocks import Block, Series
-from rapmoo.system.demand import CAPACITY, ROUNDED_SHARE, Demand
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 from rapmoo.system.settings import REQUIRED

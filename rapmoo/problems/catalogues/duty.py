@@ -8,9 +8,9 @@ import numpy as np
 
 from rapmoo.arrays import BoolArray, IntArray
 from rapmoo.errors import InputError, located
+from rapmoo.problems.catalogues.demand import CAPACITY, Demand
 from rapmoo.reliability.units.capacity import Supply
 from rapmoo.system.columns import Column
-from rapmoo.system.demand import CAPACITY, Demand
 from rapmoo.system.parts import Component
 from rapmoo.system.settings import REQUIRED, Settings
 

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, cast
 
 from rapmoo.arrays import IntArray
@@ -10,14 +9,13 @@ from rapmoo.errors import InputError
 from rapmoo.exact.search import Clock
 from rapmoo.problems.catalogues.arrays import CatalogueArrays
 from rapmoo.problems.catalogues.catalogue import Catalogue
+from rapmoo.problems.catalogues.demand import CAPACITY, Demand, GivenDemand
 from rapmoo.problems.catalogues.doubts import demand_doubts
 from rapmoo.problems.catalogues.menus import listed
 from rapmoo.problems.standing import standing_row, standing_types
 from rapmoo.reliability.units.capacity import unserved_share
-from rapmoo.solving.levels import LevelSpace
-from rapmoo.solving.menus import MenuSpace
+from rapmoo.solving.cases import space_of
 from rapmoo.solving.provable import SearchSpace
-from rapmoo.system.demand import CAPACITY, Demand, GivenDemand
 from rapmoo.system.design import MAX_UNITS, Design
 from rapmoo.system.family import Family
 from rapmoo.system.model import Model
@@ -41,7 +39,7 @@ class CatalogueFamily(Family[Model]):
         self.demand = None if demand is None else Demand.of(demand)
         self._given_demand = copy.deepcopy(demand)
         if self.demand is not None:
-            self.level_weights = self.demand.weights
+            self.cases = self.demand.cases
             self.has_sizes = True
 
     def arguments(self, shared: dict[str, Any]) -> dict[str, Any]:
@@ -58,17 +56,13 @@ class CatalogueFamily(Family[Model]):
         return Resources(subsystems, system.credibility, system.formulas)
 
     def evaluator(self, model: Model) -> CatalogueArrays:
-        return CatalogueArrays(catalogues_of(model), model.encoding, self.level_weights)
+        return CatalogueArrays(catalogues_of(model), model.encoding, self.cases)
 
     def search_space(
         self, model: Model, resources: IntArray, clock: Clock, beyond: Collection[int]
     ) -> SearchSpace:
         menus = [listed(catalogue, resources, clock) for catalogue in catalogues_of(model)]
-        if model.has_demand_curve:
-            return LevelSpace(model, menus, self.level_weights, resources, beyond)
-        return MenuSpace.of(
-            model, [replace(m, loss=m.loss[:, 0]) for m in menus], resources, beyond
-        )
+        return space_of(model, menus, resources, beyond)
 
     def as_it_stands(self, model: Model) -> Design:
         rows = []

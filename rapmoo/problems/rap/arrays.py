@@ -10,6 +10,7 @@ from rapmoo.problems.catalogues.arrays import CatalogueArrays
 from rapmoo.problems.catalogues.usage import LinearUsage
 from rapmoo.problems.rap.catalogue import MissionCatalogue
 from rapmoo.reliability.units.active import active_unreliability
+from rapmoo.system.cases import Cases
 from rapmoo.system.encoding import Encoding
 
 
@@ -19,7 +20,7 @@ class PlainArrays(CatalogueArrays):
     _catalogues: Sequence[MissionCatalogue]
 
     def __init__(self, catalogues: Sequence[MissionCatalogue], encoding: Encoding) -> None:
-        super().__init__(catalogues, encoding, np.ones(1))
+        super().__init__(catalogues, encoding, Cases())
         self._unit_q = self._padded([c.unit_q for c in catalogues], 1.0)
         self._switch = np.array([catalogue.switch for catalogue in catalogues])
         linear = [c.usage.each for c in catalogues if isinstance(c.usage, LinearUsage)]

@@ -9,6 +9,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, located
 from rapmoo.problems.catalogues.catalogue import Alike, Catalogue
+from rapmoo.problems.catalogues.demand import Demand
 from rapmoo.problems.mission import MissionModel
 from rapmoo.reliability.units.active import active_unreliability
 from rapmoo.reliability.units.common_cause import good_units, or_common, split_unreliability
@@ -22,7 +23,6 @@ from rapmoo.reliability.units.succession import (
     succession_unreliability,
     why_no_succession,
 )
-from rapmoo.system.demand import Demand
 from rapmoo.system.design import MAX_UNITS, DesignRow, count_types, type_index
 from rapmoo.system.parts import Component, Subsystem
 from rapmoo.system.resources import GROUP_NAMES, Resources
@@ -236,14 +236,14 @@ class MissionCatalogue(Catalogue, MissionModel):
     def group(self, rows: Sequence[DesignRow]) -> Group:
         return self.group_at(rows, 0)
 
-    def group_at(self, rows: Sequence[DesignRow], level: int) -> Group:
+    def group_at(self, rows: Sequence[DesignRow], case: int) -> Group:
         counts = count_types(self.types, rows)
         waiting = np.zeros_like(counts)
         for row in rows:
             waiting[type_index(self.types, row)] = row.standby
         types = np.flatnonzero(counts) if rows else np.array([0])
         duty = self.duty
-        needs = duty.needs[types, level]
+        needs = duty.needs[types, case]
         active = counts - waiting
         in_succession = waiting.any() and len(types) > 1
         if in_succession:
@@ -262,7 +262,7 @@ class MissionCatalogue(Catalogue, MissionModel):
             common_cause=self.betas[types].tolist() if self.betas.any() else None,
             waiting=waiting[types].tolist() if in_succession else None,
             capacities=duty.capacities[types].tolist() if by_capacity else None,
-            demand=float(duty.levels[level]) if by_capacity else None,
+            demand=float(duty.levels[case]) if by_capacity else None,
         )
 
     def _assessed(self, rows: Sequence[DesignRow]) -> tuple[FloatArray, float]:

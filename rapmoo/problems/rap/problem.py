@@ -9,6 +9,7 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import located
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.catalogues.arrays import CatalogueArrays
+from rapmoo.problems.catalogues.demand import CAPACITY, DEMAND, GivenDemand
 from rapmoo.problems.catalogues.family import CatalogueFamily
 from rapmoo.problems.mission import MissionFamily, groups_of
 from rapmoo.problems.rap.arrays import PlainArrays
@@ -16,7 +17,6 @@ from rapmoo.problems.rap.catalogue import MissionCatalogue
 from rapmoo.problems.remaking import with_shared_keywords
 from rapmoo.reliability.units.groups import Group
 from rapmoo.reliability.units.lives import Fixed, Life
-from rapmoo.system.demand import CAPACITY, DEMAND, GivenDemand
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 from rapmoo.system.fields import DORMANT_RATE
@@ -77,7 +77,7 @@ class RAP(DesignProblem):
 
     def groups(self, design: Design, level: int = 0) -> dict[str, Group]:
         """Each subsystem's units, at one level of any demand."""
-        return groups_of(model_of(self), design, level)
+        return groups_of(model_of(self), design, case=level)
 
     def to_chromosomes(self, X: FloatArray) -> IntArray:
         """[design, (type, active, spares), subsystem] of designs that do not mix types."""
@@ -121,7 +121,7 @@ class RapFamily(CatalogueFamily, MissionFamily):
         return catalogues
 
     def evaluator(self, model: Model) -> CatalogueArrays:
-        if all(own.is_plain for own in _catalogues(model)) and not model.has_demand_curve:
+        if all(own.is_plain for own in _catalogues(model)) and self.cases.is_single:
             return PlainArrays(_catalogues(model), model.encoding)
         return super().evaluator(model)
 

@@ -1,4 +1,4 @@
-"""Options with a loss at each level of a demand curve, handed to the solvers that suit them."""
+"""Options with a loss in each of several cases, handed to the solvers that suit them."""
 
 from __future__ import annotations
 
@@ -11,41 +11,48 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim
-from rapmoo.exact.levels.chords import solve_levels
-from rapmoo.exact.levels.descent import descend
-from rapmoo.exact.levels.front import level_front
-from rapmoo.exact.levels.menu import LevelMenu, as_series
+from rapmoo.exact.cases.chords import solve_cases
+from rapmoo.exact.cases.descent import descend
+from rapmoo.exact.cases.front import case_front
+from rapmoo.exact.cases.menu import CaseMenu, as_series
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
 from rapmoo.solving.menus import MenuSpace, probability_of, with_stand_ins
-from rapmoo.solving.provable import SLACK, FrontFound, FrontRequest
+from rapmoo.solving.provable import SLACK, FrontFound, FrontRequest, SearchSpace
 from rapmoo.system.model import Model
 from rapmoo.system.subsystem_model import Options
 
-#: Solves one question about a space of one level, under a ceiling on -ln(1 - Q).
+#: Solves one question about a space of one case, under a ceiling on -ln(1 - Q).
 _Question = Callable[[MenuSpace, float, Search], None]
 
 # Of the time limit. The rest is kept for the ways that prove less.
 _SHARE_OF_TIME = 0.6
 # So many designs of a module take a few seconds to list.
 _MOST_IN_A_MODULE = 2_000_000
-# A bound from single levels is weaker than this anyway.
+# A bound from single cases is weaker than this anyway.
 _BOUND_GAP = 1e-4
 
 
-class LevelSpace:
-    """The `SearchSpace` of menus against a demand curve.
+def space_of(
+    model: Model, menus: Sequence[Options], resources: IntArray, beyond: Collection[int]
+) -> SearchSpace:
+    """The space of each subsystem's options, which have a `loss[option, case]`."""
+    if not model.cases.is_single:
+        return CaseSpace(model, menus, resources, beyond)
+    return MenuSpace.of(model, [replace(m, loss=m.loss[:, 0]) for m in menus], resources, beyond)
+
+
+class CaseSpace:
+    """The `SearchSpace` of menus over several cases.
 
     A series is solved with proof, and so is any module whose designs can be listed. Other
-    structures get a design by local search, and a bound from each level by itself.
+    structures get a design by local search, and a bound from each case by itself.
 
     Parameters
     ----------
     model, resources, beyond
         As in `MenuSpace.of`.
     menus
-        With their loss[option, level].
-    weights
-        Each level's share of the time.
+        With their loss[option, case].
     """
 
     continuous = False
@@ -54,11 +61,10 @@ class LevelSpace:
         self,
         model: Model,
         menus: Sequence[Options],
-        weights: FloatArray,
         resources: IntArray,
         beyond: Collection[int],
     ) -> None:
-        self._weights = weights
+        self._weights = weights = model.cases.weights
         self._structure = structure = model.structure
         self._resources = len(resources)
 
@@ -67,14 +73,14 @@ class LevelSpace:
             return MenuSpace.of(model, single, resources, beyond)
 
         self._blended = blended
-        #: The space in which each option has its mean loss over the levels.
+        #: The space in which each option has its mean loss over the cases.
         self._mean = blended(weights / weights.sum())
         options = with_stand_ins(model, menus, resources, beyond)
         self._menus = []  # for each row of the compiled structure
         for index in structure.order.tolist():
             loss, uses = options[index]
             q = loss.T ** structure.copies[index] * structure.matters[index]
-            self._menus.append(LevelMenu.of(index, q, uses))
+            self._menus.append(CaseMenu.of(index, q, uses))
 
     def beyond_caps(self, choice: Choice) -> set[int]:
         return self._mean.beyond_caps(choice)
@@ -120,17 +126,17 @@ class LevelSpace:
         except Stopped:
             self._approach(aim, limits, search, question)
         else:
-            solve_levels(series, self._weights, aim, limits, search)
+            solve_cases(series, self._weights, aim, limits, search)
 
     def _approach(self, aim: Aim, limits: FloatArray, search: Search, question: _Question) -> None:
-        """Bound the aim by the best of each level alone, and improve on the designs found so."""
+        """Bound the aim by the best of each case alone, and improve on the designs found so."""
         weights = self._weights
-        # A design that fails at a level fails at every higher one, so each has a ceiling.
+        # A design that fails in a case fails in every earlier one, so each has a ceiling.
         asked = [
             (self._blended(one), aim.ceiling / share)
             for one, share in zip(np.eye(len(weights)), weights.cumsum(), strict=True)
         ]
-        # These two only supply designs. One that is good enough at the peak meets the ceiling.
+        # These two only supply designs. One good enough in the first case meets the ceiling.
         asked += [(space, aim.ceiling / weights.sum()) for space in (self._mean, asked[0][0])]
         answers = []
         for number, (space, ceiling) in enumerate(asked):
@@ -163,7 +169,7 @@ class LevelSpace:
             series = as_series(
                 self._structure.root, self._menus, limits, shorter, _MOST_IN_A_MODULE
             )
-            picks, stopped = level_front(series, self._weights, limits, shorter, request.max_points)
+            picks, stopped = case_front(series, self._weights, limits, shorter, request.max_points)
         except Stopped as stop:
             return FrontFound(self._mean.front(request, clock).X, str(stop))
         return FrontFound(self._mean.rows_of(picks), stopped)

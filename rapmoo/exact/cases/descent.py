@@ -1,4 +1,4 @@
-"""Local search against a demand curve, for structures whose modules are too large to list."""
+"""Local search over several cases, for structures whose modules are too large to list."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim
-from rapmoo.exact.levels.menu import LevelMenu, picks_of
+from rapmoo.exact.cases.menu import CaseMenu, picks_of
 from rapmoo.exact.search import Choice, Search
 from rapmoo.reliability.structures.blocks import Block
 
@@ -19,7 +19,7 @@ _MOST_CHANGES = 3
 
 def descend(
     root: Block,
-    menus: Sequence[LevelMenu],
+    menus: Sequence[CaseMenu],
     weights: FloatArray,
     aim: Aim,
     limits: FloatArray,
@@ -39,7 +39,7 @@ def descend(
     idle_steps = 0
     while idle_steps < _PATIENCE:
         taken = list(zip(menus, designs, strict=True))
-        q = np.array([menu.q[:, index] for menu, index in taken])  # [menu, level, design]
+        q = np.array([menu.q[:, index] for menu, index in taken])  # [menu, case, design]
         loss = weights @ root.value(q.reshape(len(menus), -1)).reshape(q.shape[1:])
         uses = np.sum([menu.uses[:, index] for menu, index in taken], axis=0)
         excess = np.where(

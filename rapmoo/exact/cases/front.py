@@ -1,16 +1,16 @@
-"""The exact front of a series against a demand curve, by merging one menu after another.
+"""The exact front of a series over several cases, by merging one menu after another.
 
 With q(k) for a part and r(k) for the rest of the series, the system's probability of failure is
 
-    Q = the sum over levels k of w(k) (r(k) + (1 - r(k)) q(k)).
+    Q = the sum over cases k of w(k) (r(k) + (1 - r(k)) q(k)).
 
 Two rules follow, by which a part cannot be on the front.
 
-- The rest works no less often at a lower level. So a part is beaten by one that uses no more, and
-  whose weighted failures are no more over the lowest level, over the lowest two, and so on.
-- A part with the mean q of Q' adds at least Q' - q(peak) Q and at most Q' to the rest. A first pass
-  that merges by the means alone gives good parts to compare with, and good designs, which say how
-  large the Q of a design on the front can be.
+- The rest works no less often in a later case. So a part is beaten by one that uses no more, and
+  whose weighted failures are no more over the last case, over the last two, and so on.
+- A part with the mean q of Q' adds at least Q' - q(first) Q and at most Q' to the rest. A first
+  pass that merges by the means alone gives good parts to compare with, and good designs, which say
+  how large the Q of a design on the front can be.
 """
 
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
+from rapmoo.exact.cases.menu import CaseMenu, Criteria, Sieve, joined, least_uses, within
 from rapmoo.exact.dominance import MOST_CELLS, Staircase, whole_rows
-from rapmoo.exact.levels.menu import Criteria, LevelMenu, Sieve, joined, least_uses, within
 from rapmoo.exact.menu import fits
 from rapmoo.exact.search import Clock, Stopped
 from rapmoo.reliability.structures.blocks import Series
@@ -32,8 +32,8 @@ _GRADES = np.append(10.0 ** -np.linspace(0, 12, 97), 0.0)
 _ROUNDING = 1e-11
 
 
-def level_front(
-    menus: Sequence[LevelMenu], weights: FloatArray, limits: FloatArray, clock: Clock, most: int
+def case_front(
+    menus: Sequence[CaseMenu], weights: FloatArray, limits: FloatArray, clock: Clock, most: int
 ) -> tuple[IntArray, str | None]:
     """Picks[subsystem, design] of the non-dominated designs, and the limit met, if one was.
 
@@ -57,7 +57,7 @@ class _Merging:
 
     def __init__(
         self,
-        menus: Sequence[LevelMenu],
+        menus: Sequence[CaseMenu],
         weights: FloatArray,
         limits: FloatArray,
         clock: Clock,
@@ -84,10 +84,10 @@ class _Merging:
     def _mean(self, q: FloatArray) -> FloatArray:
         return (self._weights @ q)[None]
 
-    def _over_lowest_levels(self, q: FloatArray) -> FloatArray:
+    def _over_last_cases(self, q: FloatArray) -> FloatArray:
         return (self._weights[:, None] * q)[::-1].cumsum(axis=0)[::-1]
 
-    def _room(self, rest: Sequence[LevelMenu]) -> FloatArray:
+    def _room(self, rest: Sequence[CaseMenu]) -> FloatArray:
         return self._limits - least_uses(rest) if rest else self._limits
 
     def _staircase(self, loss: FloatArray, uses: FloatArray) -> Staircase:
@@ -95,7 +95,7 @@ class _Merging:
         stairs.add(loss, uses)
         return stairs
 
-    def _merged(self, a: LevelMenu, b: LevelMenu, sieve: Sieve, criteria: Criteria) -> LevelMenu:
+    def _merged(self, a: CaseMenu, b: CaseMenu, sieve: Sieve, criteria: Criteria) -> CaseMenu:
         if len(a) * len(b) > _MOST_PAIRS:
             raise Stopped("size limit")
         merged = joined([a, b], Series().value, sieve, criteria, self._clock)
@@ -103,7 +103,7 @@ class _Merging:
             raise Stopped("size limit")
         return merged
 
-    def exact(self) -> LevelMenu:
+    def exact(self) -> CaseMenu:
         """The second pass."""
         menus = self._menus
         if len(menus) == 1:
@@ -113,22 +113,20 @@ class _Merging:
         for index, menu in enumerate(menus):
             others = [*range(index), *range(index + 1, len(menus))]
             useful = self._sieve(self._alone[index], others, needs)(menu.q, menu.uses)
-            parts.append(menu.take(useful).efficient(self._over_lowest_levels))
+            parts.append(menu.take(useful).efficient(self._over_last_cases))
         front = parts[0]
         for count, part in enumerate(parts[1:], start=2):
             rest = list(range(count, len(menus)))
             sieve = self._sieve(self.rough[count - 1], rest, needs)
-            front = self._merged(
-                front, part, sieve, self._over_lowest_levels if rest else self._mean
-            )
+            front = self._merged(front, part, sieve, self._over_last_cases if rest else self._mean)
         return front
 
-    def _least_uses_by_grade(self, menu: LevelMenu) -> FloatArray:
+    def _least_uses_by_grade(self, menu: CaseMenu) -> FloatArray:
         """[grade, resource]: what a menu uses at the least in a design with a Q of each grade."""
         within_grade = self._weights @ menu.q <= _GRADES[:, None, None] * (1 + _ROUNDING)
         return np.where(within_grade, menu.uses, np.inf).min(axis=2)
 
-    def _sieve(self, peers: LevelMenu, rest: list[int], needs: FloatArray) -> Sieve:
+    def _sieve(self, peers: CaseMenu, rest: list[int], needs: FloatArray) -> Sieve:
         """For the parts that lack the menus `rest`, given some good ones."""
         self._clock.tick()
         room = self._room([self._menus[index] for index in rest])

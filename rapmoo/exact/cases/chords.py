@@ -1,11 +1,11 @@
-"""The best design of a series against a demand curve: branch and bound on chords.
+"""The best design of a series over several cases: branch and bound on chords.
 
-At each level k the menus' losses L(k) = -ln R(k) add up, and the system's probability of failure is
+In each case k the menus' losses L(k) = -ln R(k) add up, and the system's probability of failure is
 
     Q = the sum over k of w(k) (1 - exp(-L(k))).
 
 Each term is concave, so over a range of L(k) it lies above its chord. In a *region*, a range for
-each level, the chords give a lower bound on Q that is a sum over menus, and the series solver
+each case, the chords give a lower bound on Q that is a sum over menus, and the series solver
 minimises with that. If the design that it finds is worse than the chords say, the region is split
 at that design's L(k), where the new chords are exact (Falk and Soland, 1969).
 """
@@ -20,7 +20,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import INNER_GAP, Aim
-from rapmoo.exact.levels.menu import LevelMenu, picks_of
+from rapmoo.exact.cases.menu import CaseMenu, picks_of
 from rapmoo.exact.menu import Menu, finite_loss, fits
 from rapmoo.exact.menus.solver import solve_menus
 from rapmoo.exact.search import Choice, Search, Stopped
@@ -33,24 +33,24 @@ _FIRST_GAP = 1e-2
 
 @dataclass(order=True)
 class _Region:
-    """A range of the system's L at each level, and a bound on the designs in it."""
+    """A range of the system's L in each case, and a bound on the designs in it."""
 
     bound: float
     low: FloatArray = field(compare=False)
     high: FloatArray = field(compare=False)
 
 
-def solve_levels(
-    menus: Sequence[LevelMenu], weights: FloatArray, aim: Aim, limits: FloatArray, search: Search
+def solve_cases(
+    menus: Sequence[CaseMenu], weights: FloatArray, aim: Aim, limits: FloatArray, search: Search
 ) -> None:
     """Minimise an aim over menus in series.
 
     Parameters
     ----------
     menus
-        None may fail less often at a level than at a lower one.
+        None may fail less often in a case than in a later one.
     weights
-        Of each level.
+        Of each case.
     aim, limits
         A limit for each resource of the menus, or inf.
     search
@@ -62,11 +62,11 @@ def solve_levels(
 
 
 class _Series:
-    """The menus end to end. Arrays are `[level, place]` and `[resource, place]`."""
+    """The menus end to end. Arrays are `[case, place]` and `[resource, place]`."""
 
     def __init__(
         self,
-        menus: Sequence[LevelMenu],
+        menus: Sequence[CaseMenu],
         weights: FloatArray,
         aim: Aim,
         limits: FloatArray,
@@ -78,14 +78,14 @@ class _Series:
         self._search = search
         self._limited = np.isfinite(limits)
         self._limits = limits[self._limited]
-        # Rounding must not put the levels out of order.
+        # Rounding must not put the cases out of order.
         q = np.maximum.accumulate(np.hstack([menu.q for menu in menus])[::-1], axis=0)[::-1]
         self._losses = finite_loss(q)
         self._uses = np.hstack([menu.uses for menu in menus])
         self._spending = aim.prices @ self._uses
         sizes = [len(menu) for menu in menus]
         self._starts = np.cumsum(sizes) - sizes
-        least = np.minimum.reduceat(self._losses, self._starts, axis=1)  # [level, menu]
+        least = np.minimum.reduceat(self._losses, self._starts, axis=1)  # [case, menu]
         self._least = least.sum(axis=1)
         #: The least that a design with each option loses.
         self._least_with = self._losses + np.repeat(self._least[:, None] - least, sizes, axis=1)
@@ -121,7 +121,7 @@ class _Series:
         if self._aim.per_loss > 0:
             spare = self.cutoff * (1 + _ROUNDING) - self._least_spending
             most_q = min(most_q, spare / self._aim.per_loss)
-        # A design loses no less at a level than at a lower one.
+        # A design loses no less in a case than in a later one.
         low = np.maximum.accumulate(region.low[::-1])[::-1]
         weighted = self._weights * -np.expm1(-low)
         below = np.append(weighted[:0:-1].cumsum()[::-1], 0.0)

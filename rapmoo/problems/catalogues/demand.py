@@ -11,6 +11,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_number, located
+from rapmoo.system.cases import Cases
 from rapmoo.system.columns import Column
 
 #: A number, a percentage such as "100%", or `[level, duration]` pairs.
@@ -78,15 +79,15 @@ class Demand:
         return cls(np.array(levels), weights, any("%" in str(pair[0]) for pair in given))
 
     @property
-    def is_curve(self) -> bool:
-        """Whether it varies over time."""
-        return len(self.levels) > 1 or bool(self.weights[0] < 1)
+    def cases(self) -> Cases:
+        """One for each level."""
+        return Cases(self.weights, "against a demand curve. Give the demand one level.")
 
     def in_words(self, unit: str) -> str:
         """Such as "a demand of 1000 kW", given the unit of the capacities."""
         unit = unit or ("%" if self.in_percent else "")
         peak = f"{self.levels[0]:.12g}{unit if unit in ('', '%') else f' {unit}'}"
-        return f"a demand curve with a peak of {peak}" if self.is_curve else f"a demand of {peak}"
+        return f"a demand {'of' if self.cases.is_single else 'curve with a peak of'} {peak}"
 
 
 def _pair(pair: Any) -> tuple[float, float]:

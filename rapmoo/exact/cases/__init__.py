@@ -1,0 +1,1 @@
+"""Menus whose options have a probability of failure in each of several cases."""
