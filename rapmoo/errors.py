@@ -6,6 +6,8 @@ import numbers
 import re
 from collections.abc import Iterable
 
+from rapmoo.remedies import MISSION_TIME, Remedy
+
 # A longer list of choices would bury the message.
 _MOST_LISTED = 25
 # Halves of surrogate pairs are among them, since no file can hold one.
@@ -13,7 +15,20 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class InputError(ValueError):
-    """Input that rapmoo cannot use. The message names the place and the remedy."""
+    """Input that rapmoo cannot use. The message names the place and the remedy.
+
+    Its `remedies` are those that a reader can try by itself, to find the faults behind this one.
+    """
+
+    remedies: tuple[Remedy, ...] = ()
+
+    def __init__(self, *args: object, remedies: Iterable[Remedy] = ()) -> None:
+        super().__init__(*args)
+        self.remedies = tuple(remedies)
+
+    def at(self, place: str) -> "InputError":
+        """The error with a place in front."""
+        return InputError(f"{place}: {self}", remedies=self.remedies)
 
 
 class located:
@@ -30,7 +45,13 @@ class located:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, InputError):
-            raise InputError(f"{self._place}: {error}") from None
+            raise error.at(self._place) from None
+
+
+def needs_mission_time(subject: str = "its life", unit: str = "") -> InputError:
+    """The error for what depends on time, where none is given. `unit` says in which to give it."""
+    advice = f"Give a mission_time ({MISSION_TIME})" + (f", in {unit}" if unit else "")
+    return InputError(f"{subject} depends on time. {advice}.", remedies=[MISSION_TIME])
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

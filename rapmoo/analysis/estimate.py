@@ -9,6 +9,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count
+from rapmoo.notices import as_notices
 from rapmoo.reliability.simulators.mission import in_batches
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
@@ -36,7 +37,7 @@ class Estimate:
     unit: str = "missions"
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `evaluate --json` prints."""
+        """The estimate as JSON holds it."""
         own = {name: value for name, value in vars(self).items() if name not in ("figures", "unit")}
         figures = {name: estimate.to_dict() for name, estimate in self.figures.items()}
         return own | {"figures": figures} if figures else own
@@ -120,4 +121,6 @@ def _of_mean(
             f"The simulation saw only {some_of(counts)}, so its value may be far too low and its "
             "interval is widened. Simulate more runs."
         )
-    return Estimate(mean, max(mean - half, 0.0), mean + half + allowance, runs, tuple(warnings))
+    return Estimate(
+        mean, max(mean - half, 0.0), mean + half + allowance, runs, as_notices("warning", warnings)
+    )

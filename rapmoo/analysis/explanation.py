@@ -11,6 +11,7 @@ from rapmoo.analysis.life import time_to_fail
 from rapmoo.analysis.limits import LimitEffect, limit_effects
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
+from rapmoo.notices import as_notices
 from rapmoo.reliability.lifetime import mean_time_to_failure, unreliability_over
 from rapmoo.reliability.structures.cuts import Stop, likeliest_cuts
 from rapmoo.reliability.structures.structure import Structure
@@ -126,7 +127,7 @@ def explain(
     explanation = Explanation(
         limits,
         measure=problem.measure,
-        warnings=_doubts(problem, limits),
+        warnings=_warnings(problem, limits),
         target=problem.target,
         units=figures.units,
     )
@@ -175,17 +176,17 @@ def _cut_sets(
         length *= 2
 
 
-def _doubts(problem: Model, limits: tuple[LimitEffect, ...]) -> tuple[str, ...]:
-    doubts = [
+def _warnings(problem: Model, limits: tuple[LimitEffect, ...]) -> tuple[str, ...]:
+    warnings = [
         f"Whether the {effect.resource} limit binds is not proven: a search ended early."
         for effect in limits
         if not effect.proven
     ]
     if problem.limits and not problem.is_provable:
-        doubts.append("The solvers cannot see this problem, so its limits are not explained.")
+        warnings.append("The solvers cannot see this problem, so its limits are not explained.")
     if problem.face.problem.is_extended:
-        doubts.append("The importances are those of the standard model, not of this subclass.")
-    return tuple(doubts)
+        warnings.append("The importances are those of the standard model, not of this subclass.")
+    return as_notices("warning", warnings)
 
 
 def _shares(figures: Evaluation) -> tuple[Share, ...]:

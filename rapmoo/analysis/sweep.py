@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rapmoo.errors import check_choice, located
+from rapmoo.notices import as_notices, as_text, is_interrupted
 from rapmoo.solving.attempt import DEFAULT_GAP
-from rapmoo.solving.optimum import INTERRUPTED, solve_changed
+from rapmoo.solving.optimum import solve_changed
 from rapmoo.solving.provable import provable
 from rapmoo.system.display import Tabular, cells, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure
-from rapmoo.system.results import RESULT_FORMAT, Solution, with_conditions
+from rapmoo.system.results import RESULT_FORMAT, Solution, caveats, with_conditions
 from rapmoo.system.units import TIME, Units
 
 #: What may vary beside the limits, in a problem that has it.
@@ -54,7 +55,7 @@ class Sweep(Tabular):
     @property
     def notes(self) -> list[str]:
         """What holds for every value."""
-        return [self.measure.caveat] if self.measure.caveat else []
+        return list(caveats(self.measure))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -62,7 +63,7 @@ class Sweep(Tabular):
         found = [warning for best in self.solutions for warning in best.warnings]
         if self.interrupted:
             found.insert(0, "The sweep was interrupted by Ctrl-C, so it is not complete.")
-        return tuple(dict.fromkeys(found))
+        return as_notices("warning", dict.fromkeys(found))
 
     def records(self) -> list[dict[str, Any]]:
         """One flat row for each value."""
@@ -77,15 +78,15 @@ class Sweep(Tabular):
         return rows
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `sweep --json` prints."""
+        """The sweep as JSON holds it."""
         pairs = zip(self.values, self.solutions, strict=True)
         return {
             "format": RESULT_FORMAT,
             "parameter": self.parameter,
             **self.units.to_dict(),
             "interrupted": self.interrupted,
-            "notes": self.notes,
-            "warnings": list(self.warnings),
+            "notes": as_text(self.notes),
+            "warnings": as_text(self.warnings),
             "points": [{"at": value} | best.to_dict() for value, best in pairs],
         }
 
@@ -136,7 +137,7 @@ def sweep(
             with located(f"at {parameter} = {value}"):
                 best = solve_changed(problem, change, time_limit, gap)
             points.append((float(value), best))
-            if INTERRUPTED in best.notes:
+            if is_interrupted(best.notes):
                 break
             if progress is not None:
                 progress()

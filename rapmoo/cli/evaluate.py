@@ -70,7 +70,7 @@ def command(
             results.print_design(problem, result, "feasible" if result.feasible else "not feasible")
             if estimate is not None:
                 print(f"\n{_comparison(result, estimate)}")
-        results.say_notes(result.remarks, result.measure)
+        results.say_notes(result.remarks)
     results.finish(result.feasible, result.warnings, source.strict)
 
 

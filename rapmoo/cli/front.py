@@ -109,7 +109,7 @@ def command(
             results.print_json(shown.to_dict())
         else:
             shown.print()
-        results.say_notes(found.notes, found.measure)
+        results.say_notes(found.notes)
         if len(found) and not len(kept):
             say("No design is within those bounds. Loosen them.")
         if len(kept) and plot is not None:

@@ -12,10 +12,10 @@ from rapmoo.cli import options
 from rapmoo.cli.console import say
 from rapmoo.errors import InputError
 from rapmoo.files.builtins import starter_text
-from rapmoo.files.faults import quoted
 from rapmoo.files.record import TABLE_SUFFIXES
 from rapmoo.files.starter import starter_for
 from rapmoo.files.writing import check_destination, write_text
+from rapmoo.remedies import Remedy
 
 _NAME = Parameter(
     "name",
@@ -47,5 +47,5 @@ def command(
         raise InputError(f"{path}: already exists. Name another file, or add --force.")
     write_text(path, text)
     step = "Mend what its first lines list" if faults else "Edit it"
-    encoding = "" if source.encoding is None else f" --encoding {quoted(source.encoding)}"
+    encoding = "" if source.encoding is None else f" {Remedy('encoding', source.encoding)}"
     say(f"Wrote {path}. {step}, then run: rapmoo solve {path}{encoding}")

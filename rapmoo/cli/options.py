@@ -18,6 +18,7 @@ from rapmoo.files.loader import Loader, Overlay
 from rapmoo.files.trees.reading import OPEN_PSA_SUFFIXES
 from rapmoo.files.trees.writer import check_has_tree
 from rapmoo.files.writing import FIGURE_SUFFIXES, RESULT_SUFFIXES, check_destination
+from rapmoo.notices import but_for
 from rapmoo.system.model import Model, model_of
 from rapmoo.system.times import duration_of
 
@@ -155,9 +156,7 @@ class Source:
             protect(check_destination(output, suffixes), *problem.source.files)
             if output.suffix.lower() in OPEN_PSA_SUFFIXES:
                 check_has_tree(problem)
-        # The warnings come with the result.
-        warnings = problem.warnings()
-        say(*(note for note in problem.source.reading if note not in warnings))
+        say(*but_for("warning", problem.source.reading))  # those come with the result
         return problem
 
 

@@ -11,8 +11,8 @@ from rapmoo.cli import options, results
 from rapmoo.cli.console import say
 from rapmoo.cli.solve import proven
 from rapmoo.cli.timing import Stopwatch
-from rapmoo.files.faults import quoted
 from rapmoo.files.writing import PAGE_SUFFIXES, check_destination
+from rapmoo.remedies import quoted
 from rapmoo.solving.attempt import DEFAULT_GAP
 from rapmoo.solving.optimum import uninterrupted
 

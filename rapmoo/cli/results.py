@@ -13,6 +13,7 @@ from rapmoo.cli.timing import NotBuilt, Stopwatch
 from rapmoo.files.export import save, to_json
 from rapmoo.files.trees.reading import OPEN_PSA_SUFFIXES
 from rapmoo.files.trees.writer import write_fault_tree
+from rapmoo.notices import but_for
 from rapmoo.report import tables
 from rapmoo.system.design import Design
 from rapmoo.system.display import warning_lines
@@ -38,9 +39,9 @@ def print_caveat(measure: Measure) -> None:
         print(measure.caveat)
 
 
-def say_notes(notes: Sequence[str], measure: Measure) -> None:
+def say_notes(notes: Sequence[str]) -> None:
     """Say a result's notes, but for the caveat, which its figures carry."""
-    say(*(note for note in notes if note != measure.caveat))
+    say(*but_for("caveat", notes))
 
 
 def print_design(problem: Model, result: Evaluation, status: str) -> None:
@@ -63,7 +64,7 @@ def print_solution(problem: Model, best: Solution, json: bool) -> None:
         print_json(best.to_dict())
     else:
         print_design(problem, best, f"{best.verdict()}, in {best.seconds:.2f} s")
-    say_notes(best.remarks, best.measure)
+    say_notes(best.remarks)
 
 
 @contextmanager

@@ -10,8 +10,9 @@ from rapmoo.cli import options, results
 from rapmoo.cli.console import working
 from rapmoo.cli.timing import Stopwatch
 from rapmoo.errors import InputError
+from rapmoo.notices import is_interrupted
 from rapmoo.solving.attempt import DEFAULT_GAP
-from rapmoo.solving.optimum import INTERRUPTED, solve
+from rapmoo.solving.optimum import solve
 from rapmoo.system.display import format_number
 from rapmoo.system.model import Model
 from rapmoo.system.results import Solution
@@ -62,7 +63,7 @@ def command(
 
             files.draw(plot_diagram(problem, best.design), diagram)
     warnings += files.warnings
-    if best.design is not None and explain and INTERRUPTED not in best.notes:
+    if best.design is not None and explain and not is_interrupted(best.notes):
         warnings += results.print_explanation(problem, best.design, watch.left())
     results.finish(best.design is not None, warnings, source.strict)
 

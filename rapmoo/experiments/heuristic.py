@@ -11,6 +11,7 @@ from rapmoo.algorithms.registry import make_algorithm
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
 from rapmoo.experiments.budget import Tally
+from rapmoo.notices import is_interrupted
 from rapmoo.solving.caps import NamedCaps, default_caps
 from rapmoo.solving.cautions import sums_not_minimised
 from rapmoo.solving.front import Front, Provenance
@@ -65,7 +66,7 @@ class Heuristic:
         """The non-dominated designs that one run evaluates."""
         problem = model_of(problem)
         X, notes = self._run(problem, self.parameters, progress)
-        return Front.of(problem, X, Provenance(notes=notes, interrupted=INTERRUPTED in notes))
+        return Front.of(problem, X, Provenance(notes=notes, interrupted=is_interrupted(notes)))
 
     def _run(
         self, problem: Model, parameters: Mapping[str, Any], progress: Callable[[int], None]

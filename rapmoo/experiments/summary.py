@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.experiments import doubts, marks
+from rapmoo.experiments import cautions, marks
 from rapmoo.experiments.cells import INDICATORS, Cell, Scale, measure_cell
 from rapmoo.experiments.designs import assessed, best_design
 from rapmoo.experiments.entries import Subject
@@ -107,12 +107,12 @@ class Comparison(Tabular):
         for subject, reference, row in zip(
             study.problems, self.references, self.cells, strict=True
         ):
-            self.warnings += doubts.problem_warnings(subject)
-            self.warnings += doubts.reference_warnings(study, reference, row)
+            self.warnings += cautions.problem_warnings(subject)
+            self.warnings += cautions.reference_warnings(study, reference, row)
         for contender, column in zip(study.algorithms, zip(*self.cells, strict=True), strict=True):
             packages = packages_of(contender, contender.make(study.problems[0].problem))
-            self.warnings += doubts.version_warnings(contender, packages, column)
-            self.warnings += doubts.failure_warnings(contender, column)
+            self.warnings += cautions.version_warnings(contender, packages, column)
+            self.warnings += cautions.failure_warnings(contender, column)
 
     def runs(self) -> Iterator[dict[str, Any]]:
         """One record for each run. Figures that a run does not have are None."""

@@ -8,13 +8,15 @@ from functools import cache, cached_property
 from typing import Any
 
 from rapmoo.errors import InputError, unknown
-from rapmoo.files.faults import Faults, Flags, Refusal, column_flag
+from rapmoo.files.faults import Faults, Refusal
 from rapmoo.files.lives import life_of, missing_life
 from rapmoo.files.record import Record
 from rapmoo.files.tables.numbers import name_of, plain
+from rapmoo.notices import Notice
 from rapmoo.problems.base import DesignProblem
 from rapmoo.reliability.fuzzy import Amount, check_amount
 from rapmoo.reliability.units.lives import Fixed, Life
+from rapmoo.remedies import Remedy, ignoring, read_as
 from rapmoo.system.columns import Column
 from rapmoo.system.fields import AVAILABLE, LIFE_COLUMNS, NAME_COLUMNS
 from rapmoo.system.formulas import Formula
@@ -137,7 +139,7 @@ class Fields:
         except InputError as error:
             if name == "cost" or name in self._limited or name not in record.headers:
                 raise
-            raise Refusal(str(error), Flags({record.headers[name]: "ignore"})) from None
+            raise Refusal(str(error), remedies=[ignoring(record.headers[name])]) from None
 
     def _check_resource(self, record: Record, name: str, known: Sequence[str]) -> None:
         is_named = name in self._limited or name in self._formulas
@@ -185,7 +187,7 @@ class _Row:
             try:
                 amounts[name] = check_amount(name, given)
             except InputError as error:
-                raise self.refuse(name, str(error)) from None
+                raise error.at(self.record.at(name)) from None
         return amounts
 
     def parameters(self) -> Mapping[str, Any]:
@@ -200,7 +202,7 @@ class _Row:
 
 
 def listings(
-    records: Sequence[Record], fields: Fields, mend_of_repeats: Callable[[], Flags] = Flags
+    records: Sequence[Record], fields: Fields, mend_of_repeats: Callable[[], list[Remedy]]
 ) -> dict[str, Listing]:
     """The subsystems in order of first mention. One refusal has the faults of all the rows."""
     found: dict[str, Listing] = {}
@@ -209,7 +211,7 @@ def listings(
     mend_of_repeats = cache(mend_of_repeats)
     sizes = Counter(str(record.values.get("subsystem")) for record in records)
     for record in records:
-        try:
+        with faults.of_row(record.row):
             name = _name(record, "subsystem")
             if name not in found:
                 _check_spelling(record, name, spellings)
@@ -222,13 +224,11 @@ def listings(
                 kind = _name(record, "type")
             if kind in listing.places:
                 repeated = _repeated(record, name, kind, listing, fields.family.has_types)
-                raise Refusal(repeated, mend_of_repeats())
+                raise Refusal(repeated, remedies=mend_of_repeats())
             listing.places[kind] = record.place.rpartition(", ")[2]
             fields.note_cells(record, name, kind)
             listing.components.append(fields.family.component_of(_Row(kind, record, fields)))
             _add_settings(record, name, kind, listing, fields)
-        except InputError as error:
-            faults.add_of_row(error, record.row)
     faults.refuse()
     for name, listing in found.items():
         _share_or_keep_apart(name, listing, fields.cells)
@@ -299,5 +299,4 @@ def _not_of_an_rrap(name: str, header: str | None) -> str:
     )
     if header is None:
         return reason
-    flags = " or ".join(column_flag(header, meaning) for meaning in _OTHER_MEANINGS[name])
-    return f"{reason} Say which, with {flags}."
+    return Notice(reason, "Say which, with", *(read_as(header, m) for m in _OTHER_MEANINGS[name]))

@@ -14,7 +14,9 @@ from rapmoo.files.meaning.leftovers import unused_words
 from rapmoo.files.record import TABLE_SUFFIXES, Record
 from rapmoo.files.tables.table import Table, read_table
 from rapmoo.files.tables.words import key_of
+from rapmoo.notices import Notice
 from rapmoo.problems.base import DesignProblem
+from rapmoo.remedies import Remedy
 from rapmoo.system.columns import Column
 from rapmoo.system.design import Design, DesignRow
 from rapmoo.system.fields import DESIGN_COLUMNS
@@ -57,7 +59,7 @@ class DesignFile:
     sheet: str | None = None
     encoding: str | None = None
 
-    def read(self, problem: Model | None) -> tuple[Design, list[str]]:
+    def read(self, problem: Model | None) -> tuple[Design, list[Notice]]:
         """The design, and notes on how it was read."""
         models = () if problem is None else problem.encoding.models
         decisions = list(dict.fromkeys(name for model in models for name in model.decisions))
@@ -68,7 +70,7 @@ class DesignFile:
             records = table.records
             notes = [
                 *table.notes,
-                *table.outline.warnings,
+                *table.regions.warnings,
                 *filter(None, map(unused_words, table.used)),
             ]
         else:
@@ -152,7 +154,7 @@ def _point(document: dict[str, Any], point: int | None) -> Any:
     if not isinstance(points, list) or not points:
         return document
     if point is None and len(points) > 1:
-        raise InputError(f"it holds {len(points):,} designs. Choose one with --point.")
+        raise InputError(f"it holds {len(points):,} designs. Choose one with {Remedy('point')}.")
     chosen = points[check_count("point", 1 if point is None else point, 1, len(points)) - 1]
     return {"decisions": document.get("decisions")} | chosen if isinstance(chosen, dict) else {}
 

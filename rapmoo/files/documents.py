@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from rapmoo.errors import InputError, check_choice, located
 from rapmoo.files.text import decode, read_bytes
+from rapmoo.notices import Notice
 
 _CURLY_QUOTES = "\u201c\u201d\u2018"
 # So much of a wrong value is enough to recognise it.
@@ -25,7 +26,7 @@ class Schema(BaseModel):
 AnySchema = TypeVar("AnySchema", bound=Schema)
 
 
-def read_document(path: Path, encoding: str | None = None) -> tuple[dict[str, Any], list[str]]:
+def read_document(path: Path, encoding: str | None = None) -> tuple[dict[str, Any], list[Notice]]:
     """The top-level table of a .json file, or of a TOML file with any other name, and notes.
 
     Parameters

@@ -1,10 +1,12 @@
-"""Refuse a table for all that is wrong with it at once, and say which flags mend it."""
+"""Refuse a table for all that is wrong with it at once, and gather what would mend it."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from rapmoo.errors import InputError
+from rapmoo.remedies import Remedy, runs, skipping
 
 # A column that is wrong throughout needs no line for each of its rows.
 _LISTED_OF_A_KIND = 3
@@ -23,30 +25,17 @@ class Flags:
     sheet: str | None = None
     mission_time: float | str | None = None
 
-    def __or__(self, later: "Flags") -> "Flags":
-        return Flags(
-            {**self.columns, **later.columns},
-            later.rows or self.rows,
-            self.skip_rows | later.skip_rows,
-            self.keep_rows | later.keep_rows,
-            later.sheet or self.sheet,
-            self.mission_time if later.mission_time is None else later.mission_time,
-        )
-
-    def to_offer(self) -> "Flags":
-        """Without those that only get past a fault, by a made-up time or by dropping a part."""
-        return replace(self, skip_rows=frozenset(), mission_time=None)
-
-    def __str__(self) -> str:
-        flags = [] if self.sheet is None else [f"--sheet {quoted(self.sheet)}"]
-        flags += [column_flag(header, meaning) for header, meaning in self.columns.items()]
-        values = {
-            "--rows": self.rows,
-            "--skip-rows": ranges(self.skip_rows),
-            "--keep-rows": ranges(self.keep_rows),
-            "--mission-time": self.mission_time,
-        }
-        return " ".join(flags + [f"{flag} {value}" for flag, value in values.items() if value])
+    def after(self, remedies: Iterable[Remedy]) -> "Flags":
+        """With these given too."""
+        flags = self
+        for remedy in remedies:
+            value = remedy.value
+            if remedy.name is not None:
+                value = {**getattr(flags, remedy.keyword), remedy.name: value}
+            elif isinstance(value, frozenset):
+                value |= getattr(flags, remedy.keyword)
+            flags = replace(flags, **{remedy.keyword: value})
+        return flags
 
 
 class NoRows(InputError):
@@ -54,16 +43,7 @@ class NoRows(InputError):
 
 
 class Refusal(InputError):
-    """One or more faults, a line each, and the flags that would `mend` them or pass them by."""
-
-    def __init__(self, message: str, mend: Flags | None = None) -> None:
-        super().__init__(message)
-        self.mend = mend or Flags()
-
-
-def mend_of(error: InputError) -> Flags:
-    """The flags that mend an error, if it knows any."""
-    return error.mend if isinstance(error, Refusal) else Flags()
+    """A fault that shows in one row, and that the reading does not get past by skipping it."""
 
 
 class Faults:
@@ -71,23 +51,30 @@ class Faults:
 
     def __init__(self) -> None:
         self._messages: dict[str, dict[str, None]] = {}
-        self._mend = Flags()
+        self._remedies: list[Remedy] = []
         self._rows: set[int] = set()
 
-    def add(self, message: str, mend: Flags | None = None) -> None:
+    def add(self, message: str, *remedies: Remedy) -> None:
         """A fault of the table or of a column."""
         self._messages[message] = {message: None}
-        self._mend |= mend or Flags()
+        self._remedies += remedies
 
     def add_of_row(self, error: InputError, row: int) -> None:
-        """A fault of one row. Unless it says what mends it, the reading goes on without the row."""
+        """A fault of one row. Unless it is a `Refusal`, the next reading is without the row."""
         # Faults are of a kind if they differ only in their numbers and in the cells they quote.
         kind = re.sub(r'(column "[^"]*")|"[^"]*"|[\d.]+', r"\1", str(error))
         self._messages.setdefault(kind, {})[str(error)] = None
-        if isinstance(error, Refusal):
-            self._mend |= error.mend
-        elif row:
+        self._remedies += error.remedies
+        if row and not isinstance(error, Refusal):
             self._rows.add(row)
+
+    @contextmanager
+    def of_row(self, row: int) -> Iterator[None]:
+        """Go on to the next row after a fault, so that one refusal can list them all."""
+        try:
+            yield
+        except InputError as error:
+            self.add_of_row(error, row)
 
     def refuse(self) -> None:
         """Raise them, if there are any."""
@@ -97,38 +84,13 @@ class Faults:
             if len(messages) > _LISTED_OF_A_KIND:
                 lines.append(f"And {len(messages) - _LISTED_OF_A_KIND:,} more rows like that.")
         if lines:
-            raise Refusal("\n".join(lines), self._mend | Flags(skip_rows=frozenset(self._rows)))
-
-
-def quoted(text: str) -> str:
-    """The text as one argument of a shell command."""
-    if re.search(r'\$[\w({$]|["`!\\]', text):
-        return "'" + text.replace("'", "'\\''") + "'"
-    return f'"{text}"'
-
-
-def column_flag(header: str, meaning: str) -> str:
-    """The flag that says what a column means."""
-    return f"--column {quoted(f'{header}={meaning}')}"
-
-
-def _runs(rows: Iterable[int]) -> Iterator[str]:
-    present = set(rows)
-    for first in sorted(row for row in present if row - 1 not in present):
-        last = first
-        while last + 1 in present:
-            last += 1
-        yield str(first) if first == last else f"{first}-{last}"
-
-
-def ranges(rows: Iterable[int]) -> str:
-    """Row numbers as a flag takes them, such as `3,7-9`."""
-    return ",".join(_runs(rows))
+            skipped = [skipping(self._rows)] if self._rows else []
+            raise InputError("\n".join(lines), remedies=dict.fromkeys(self._remedies + skipped))
 
 
 def rows_named(rows: Sequence[int]) -> str:
     """Row numbers in a sentence, such as `rows 3, 7-9`."""
-    runs = list(_runs(rows))
-    if len(runs) > _LISTED_ROWS:
-        runs = [*runs[:_LISTED_ROWS], "and more"]
-    return f"{'row' if len(rows) == 1 else 'rows'} {', '.join(runs)}"
+    listed = list(runs(rows))
+    if len(listed) > _LISTED_ROWS:
+        listed = [*listed[:_LISTED_ROWS], "and more"]
+    return f"{'row' if len(rows) == 1 else 'rows'} {', '.join(listed)}"

@@ -8,6 +8,7 @@ from rapmoo.errors import InputError, located
 from rapmoo.files.record import Record
 from rapmoo.reliability.units.derived_lives import LateWeibull, constant_rate
 from rapmoo.reliability.units.lives import Bathtub, Erlang, Exponential, Fixed, ShockLife, Weibull
+from rapmoo.remedies import ignoring
 from rapmoo.system.fields import LIFE_COLUMNS
 
 #: The fields of which each alone says how long a unit lasts. The others only shape a law.
@@ -103,7 +104,7 @@ def _two_lives(record: Record) -> InputError:
     message = f"{record.place}: it has two lives, {names}."
     if not record.headers:
         return InputError(f"{message} Keep one.")
-    return InputError(f'{message} Keep one, or add --column "HEADER=ignore".')
+    return InputError(f"{message} Keep one, or add {ignoring('HEADER')}.")
 
 
 def missing_life(record: Record) -> InputError:

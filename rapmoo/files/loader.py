@@ -11,15 +11,15 @@ from rapmoo.errors import InputError, located, unknown
 from rapmoo.files.builtins import BUILTINS, builtin_text
 from rapmoo.files.components import Fields, listings
 from rapmoo.files.documents import parse_document, read_document
-from rapmoo.files.faults import Flags, NoRows, Refusal, mend_of
+from rapmoo.files.faults import Flags, NoRows
 from rapmoo.files.graphs.network import NetworkTable
+from rapmoo.files.meaning.cautions import mend_of_repeats
 from rapmoo.files.meaning.demands import in_unit_of_capacities
-from rapmoo.files.meaning.doubts import mend_of_repeats
 from rapmoo.files.meaning.draft import Draft
-from rapmoo.files.meaning.names import doubt_formula_names, doubt_subsystems, doubt_types
-from rapmoo.files.meaning.spares import doubt_dormant_rates, unpowered_spares
+from rapmoo.files.meaning.names import warn_of_formula_names, warn_of_subsystems, warn_of_types
+from rapmoo.files.meaning.spares import unpowered_spares, warn_of_dormant_rates
 from rapmoo.files.meaning.steps import interpret
-from rapmoo.files.meaning.structures import doubt_structure
+from rapmoo.files.meaning.structures import warn_of_structure
 from rapmoo.files.origins import origin_of
 from rapmoo.files.record import TABLE_SUFFIXES, Record
 from rapmoo.files.rows import Rows, RowSource, forms, read_rows
@@ -39,9 +39,11 @@ from rapmoo.files.trees.events import (
     with_fixed_parts,
 )
 from rapmoo.files.trees.reading import TREE_SUFFIXES, TreeFile
+from rapmoo.notices import Notice, as_notices
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.catalogues.demand import DEMAND
 from rapmoo.problems.face import give_source
+from rapmoo.remedies import MISSION_TIME, Remedy
 from rapmoo.system.formulas import Formula
 from rapmoo.system.model import Model, model_of
 from rapmoo.system.resources import GROUP_NAMES, Credibility, Uses, parse_uses
@@ -50,7 +52,9 @@ from rapmoo.system.source import Source
 # Each reading gets past the faults of one stage, and there are no more stages than this.
 _MOST_READINGS = 8
 # It stands for the time that only the user knows, so that the reading can go on.
-_SOME_MISSION_TIME = "1y"
+_SOME_MISSION_TIME = Remedy("mission_time", "1y")
+# The other remedies only get past a fault, by a made-up time or by dropping a part.
+_OFFERED = ("sheet", "columns", "rows")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +76,7 @@ class Overlay:
 
 
 @dataclass
-class Attempt:
+class _Pass:
     """How far one reading got: a `draft` once rows are read, and a `problem` or an `error`."""
 
     draft: Draft | None = None
@@ -80,7 +84,7 @@ class Attempt:
     error: InputError | None = None
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         """On how the rows were read."""
         if self.draft is None:
             return []
@@ -90,12 +94,12 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """The `faults` of a source, the flags that `mend` some or all, and two of its readings."""
+    """The `faults` of a source, the remedies that `mend` some or all, and two of its readings."""
 
     faults: list[str]
-    mend: Flags
-    first: Attempt
-    last: Attempt
+    mend: list[Remedy]
+    first: _Pass
+    last: _Pass
     is_mended: bool
 
 
@@ -106,7 +110,7 @@ class _Opened:
     document: Mapping[str, Any]
     place: str
     path: Path | None = None
-    notes: Sequence[str] = ()
+    notes: Sequence[Notice] = ()
 
     def beside(self, name: str) -> Path:
         """The path of a file that the document names."""
@@ -151,33 +155,36 @@ class Loader:
         lines = [*diagnosis.faults, *self._opened.notes, *diagnosis.first.notes]
         if diagnosis.first.draft is not None:
             lines += diagnosis.first.draft.warnings
-        if diagnosis.mend != Flags():
+        if diagnosis.mend:
             outcome = "mend it" if diagnosis.is_mended else "mend a part of it"
-            lines.append(f"These flags {outcome}, if they say what you mean: {diagnosis.mend}")
+            flags = " ".join(map(str, diagnosis.mend))
+            lines.append(f"These flags {outcome}, if they say what you mean: {flags}")
         raise InputError("\n".join(lines))
 
     def diagnosis(self) -> Diagnosis:
-        """Read a table again with the flags that mend its faults, to find those behind them."""
+        """Read a table again with the remedies of its faults, to find those behind them."""
         faults: dict[str, None] = {}
-        mend = Flags()
+        mend: list[Remedy] = []
         first = attempt = self._attempt(self.flags)
         for _ in range(_MOST_READINGS):
             if attempt.error is None:
                 break
             faults |= dict.fromkeys(str(attempt.error).split("\n"))
-            more = mend | mend_of(attempt.error)
-            if more == mend or not isinstance(self._file.components, str):
+            more = [_SOME_MISSION_TIME if r == MISSION_TIME else r for r in attempt.error.remedies]
+            if set(more) <= set(mend) or not isinstance(self._file.components, str):
                 break
-            mended = self._attempt(self.flags | more)
+            mended = self._attempt(self.flags.after(mend + more))
             if isinstance(mended.error, NoRows):  # to skip every row mends nothing
                 break
-            mend = more
+            mend += more
             attempt = mended
-        is_mended = attempt.problem is not None and not mend.skip_rows
-        return Diagnosis(list(faults), mend.to_offer(), first, attempt, is_mended)
+        last = {(remedy.keyword, remedy.name): remedy for remedy in mend}
+        offered = [r for keyword in _OFFERED for r in last.values() if r.keyword == keyword]
+        is_mended = attempt.problem is not None and ("skip_rows", None) not in last
+        return Diagnosis(list(faults), offered, first, attempt, is_mended)
 
-    def _attempt(self, flags: Flags) -> Attempt:
-        attempt = Attempt()
+    def _attempt(self, flags: Flags) -> _Pass:
+        attempt = _Pass()
         try:
             with located(self._opened.place):
                 mission_time, mission_text = mission_time_of(flags.mission_time)
@@ -188,12 +195,11 @@ class Loader:
             problem, source = self._built(rows, attempt.draft, mission_time)
         except InputError as error:
             attempt.error = error
-            if flags.mission_time is None and "--mission-time" in str(error):
-                attempt.error = Refusal(str(error), Flags(mission_time=_SOME_MISSION_TIME))
         else:
             source = _with_rows(source, model_of(problem), attempt.draft, mission_text)
             give_source(problem, source)
-            reading = (*self._opened.notes, *attempt.notes, *model_of(problem).warnings())
+            warnings = as_notices("warning", model_of(problem).warnings())
+            reading = (*self._opened.notes, *attempt.notes, *warnings)
             give_source(problem, replace(source, reading=reading))
             attempt.problem = problem
         return attempt
@@ -228,7 +234,7 @@ class Loader:
         with located(self._opened.place):
             formulas = {rows.resource(name): formula for name, formula in self._formulas.items()}
         names = [*self._resource_names(), *formulas, *_names_read(formulas.values())]
-        draft = Draft(
+        return Draft(
             records=rows.records,
             table=rows.table,
             family=rows.family,
@@ -239,10 +245,8 @@ class Loader:
             keys=self._keys,
             settings=self.settings.of,
             overruling=self.settings.over_columns,
+            warnings=[] if rows.table is None else rows.table.regions.warnings,
         )
-        if rows.table is not None:
-            draft.warnings += rows.table.outline.warnings
-        return draft
 
     def _built(
         self, rows: Rows, draft: Draft, mission_time: float | None
@@ -284,13 +288,13 @@ class Loader:
                 keys[DEMAND.name] = in_unit_of_capacities(keys[DEMAND.name], draft)
             problem = build(rows.family, subsystems, arguments, keys)
         draft.warnings += idle_defaults(draft.records, self.settings)
-        doubt_dormant_rates(draft, subsystems)
-        doubt_formula_names(draft, {*map(rows.resource, self._resource_names())})
-        doubt_types(draft)
+        warn_of_dormant_rates(draft, subsystems)
+        warn_of_formula_names(draft, {*map(rows.resource, self._resource_names())})
+        warn_of_types(draft)
         if file.structure is not None:
-            doubt_structure(draft, problem)
+            warn_of_structure(draft, problem)
         elif file.network is None and tree is None:  # which would name each subsystem again
-            doubt_subsystems(draft)
+            warn_of_subsystems(draft)
         if tree is not None:
             draft.warnings += tree.warnings()
             paths.append(tree.path)
@@ -313,12 +317,10 @@ class Loader:
         }
 
 
-def _suggest_models(draft: Draft, suggestions: Iterable[str]) -> None:
-    """Each ends in a flag. It is left out if the warning about a column has that flag already."""
-    for suggestion in suggestions:
-        flag = suggestion[suggestion.rfind("--") :]
-        if not any(flag in warning for warning in draft.warnings):
-            draft.warnings.append(suggestion)
+def _suggest_models(draft: Draft, suggestions: Iterable[Notice]) -> None:
+    """One is left out if the warning about a column has its remedy already."""
+    named = {remedy for warning in draft.warnings for remedy in warning.remedies}
+    draft.warnings += [each for each in suggestions if named.isdisjoint(each.remedies)]
 
 
 def _with_rows(source: Source, model: Model, draft: Draft, mission_text: str | None) -> Source:
@@ -335,7 +337,7 @@ def _with_rows(source: Source, model: Model, draft: Draft, mission_text: str | N
         mission_time_text=mission_text,
         stated_units=draft.stated_units,
         stated_rules=draft.stated_rules,
-        doubtful_types=draft.doubtful_types,
+        type_warnings=draft.type_warnings,
     )
 
 

@@ -25,7 +25,7 @@ def origin_of(
     if table is None:
         return Origin(Path(source).name, given, files)
     columns = sorted(table.used, key=lambda column: column.index)
-    texts = table.outline.texts
+    texts = table.regions.texts
     listed = [["row", *(column.header.text for column in columns)]]
     for row, cells in islice(texts.items(), MOST_LISTED_ROWS):
         listed.append([str(row), *(_cell(column, row, cells) for column in columns)])

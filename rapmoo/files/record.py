@@ -47,7 +47,7 @@ class Record:
         try:
             return column.checked(value)
         except InputError as error:
-            raise InputError(f"{self.at(column.name)}: {error}") from None
+            raise error.at(self.at(column.name)) from None
 
     def required(self, field: str) -> Any:
         """A value that must be there."""

@@ -11,8 +11,10 @@ from rapmoo.files.record import Record
 from rapmoo.files.tables.headers import HeaderReader, snake_case
 from rapmoo.files.tables.numbers import plain
 from rapmoo.files.tables.table import Table, read_table
+from rapmoo.notices import Notice
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.registry import DEFAULT_FAMILY, families, family_named, family_recognising
+from rapmoo.remedies import Remedy
 from rapmoo.system.columns import Column
 from rapmoo.system.fields import (
     COMPONENT_COLUMNS,
@@ -38,7 +40,7 @@ class Rows:
     #: The fields that they were read with, by name.
     columns: Mapping[str, Column]
     table: Table | None = None
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
 
     @property
     def fields(self) -> set[str]:
@@ -148,11 +150,12 @@ def read_rows(source: RowSource, model: str | None, given: Collection[str]) -> R
     timeless = family_recognising(fields - {"mission_time"})
     if timeless is family:
         return rows
-    warning = (
+    warning = Notice(
         f"The columns look like those of {timeless.described_as}, but with a mission time they "
-        f'are read by the model "{family.model}". If need be, add --model {timeless.model}.'
+        f'are read by the model "{family.model}". If need be, add',
+        Remedy("model", timeless.model),
     )
-    return replace(rows, warnings=(*rows.warnings, warning))
+    return replace(rows, warnings=[warning])
 
 
 def _first_reading(source: RowSource, given: Collection[str]) -> Rows:

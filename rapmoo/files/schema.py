@@ -10,9 +10,11 @@ from rapmoo.errors import InputError, check_choice, located
 from rapmoo.files.components import Listing
 from rapmoo.files.documents import Schema, check_format, validated
 from rapmoo.files.record import Record
+from rapmoo.notices import Notice
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.registry import families, family_in_file, family_named, is_source_file
 from rapmoo.reliability.structures.structure import Structure
+from rapmoo.remedies import Remedy
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Subsystem
 from rapmoo.system.settings import STANDARD_SETTINGS, Settings
@@ -181,11 +183,13 @@ def subsystems_of(
     return subsystems
 
 
-def idle_defaults(records: Sequence[Record], given: GivenSettings) -> list[str]:
+def idle_defaults(records: Sequence[Record], given: GivenSettings) -> list[Notice]:
     """A warning for each default in whose place every row has another value."""
     return [
-        f"{name} under [defaults] has no effect: every row gives its own. Remove it or, to "
-        "outweigh the rows, move it under [subsystems.NAME]."
+        Notice(
+            f"{name} under [defaults] has no effect: every row gives its own. Remove it or, to "
+            "outweigh the rows, move it under [subsystems.NAME]."
+        )
         for name, default in given.file.defaults.items()
         if records and all(record.values.get(name, default) != default for record in records)
     ]
@@ -210,7 +214,7 @@ def _has_time_unit(value: Any, setting: Column) -> bool:
 def _foreign(name: str, family: type[DesignProblem]) -> InputError:
     """The error for a key or a setting that this family lacks, with the families that have it."""
     owners = [
-        f"--model {other.model}"
+        str(Remedy("model", other.model))
         for other in families()
         if any(column.name == name for column in (*other.keys, *other.settings))
     ]
@@ -221,7 +225,8 @@ def _foreign(name: str, family: type[DesignProblem]) -> InputError:
 def _refuse_dotted_table(name: str) -> None:
     """`limits.cost` and `pump.switch_uses.cost` look like a setting of a subsystem."""
     if name == "limits":
-        raise InputError("a limit is not a setting. Give it as --limit NAME=VALUE, or in limits.")
+        limit = Remedy("limits", "VALUE", "NAME")
+        raise InputError(f"a limit is not a setting. Give it as {limit}, or in limits.")
     if "." in name and name.rpartition(".")[2] in setting_names():
         raise InputError(f'{name} is set as a whole. Write "{name}={{NAME=VALUE, ...}}".')
 

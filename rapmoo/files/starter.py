@@ -16,6 +16,7 @@ from rapmoo.files.schema import GivenSettings, top_level, with_whole_tables
 from rapmoo.files.tables.column import TableColumn
 from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.words import key_of
+from rapmoo.files.writing import printable
 
 _WIDTH = 100
 # So many subsystems are enough to show the form of a structure.
@@ -40,12 +41,13 @@ def starter_for(table: Path, destination: Path, overlay: Overlay) -> tuple[str, 
     problem = diagnosis.last.problem
     resources = () if problem is None else problem.resources
     limits = {name: most for name, most in overlay.limits.items() if most is not None}
+    mend = Flags().after(diagnosis.mend)
     sections = [
         _comment(f"Lines that begin with # have no effect. Check {table.name} against them."),
         _listed("To mend", diagnosis.faults),
         _listed("To settle", draft.warnings),
-        _top_level(_relative(table, destination), keys, loader.flags, diagnosis.mend, draft),
-        _columns(draft.table, loader.flags, diagnosis.mend),
+        _top_level(_relative(table, destination), keys, loader.flags, mend, draft),
+        _columns(draft.table, loader.flags, mend),
         ["[limits]", *_pairs(limits), *_limit_hints(resources, limits, draft.table.units)],
         ["[uses]", *_pairs(overlay.uses)] if overlay.uses else [],
         ["[defaults]", *_pairs(defaults), *_setting_hints(defaults)],
@@ -122,11 +124,11 @@ def _columns(table: Table, given: Flags, mend: Flags) -> list[str]:
         '# How the others were read. To change one, take off its # and give a field, or "ignore".',
     ]
     said = {key_of(header) for header in (*given.columns, *mend.columns)}
-    for column in sorted((*table.used, *table.unused), key=lambda column: column.index):
+    for column in table.columns:
         if said.isdisjoint((key_of(column.header.text), key_of(column.header.name))):
             meaning, remark = _reading_of(column, table)
             [line] = _pairs({column.header.text: meaning})
-            lines.append(f"# {line}  # {_one_line(remark)}" if remark else f"# {line}")
+            lines.append(f"# {line}  # {printable(remark)}" if remark else f"# {line}")
     return lines
 
 
@@ -142,7 +144,7 @@ def _limit_hints(
     resources: Iterable[str], limits: Mapping[str, float], units: Mapping[str, str]
 ) -> list[str]:
     return [
-        f"# {_key(name)} = 100" + (f"  # {_one_line(units[name])}" if name in units else "")
+        f"# {_key(name)} = 100" + (f"  # {printable(units[name])}" if name in units else "")
         for name in resources
         if name not in limits
     ]
@@ -161,13 +163,8 @@ def _listed(title: str, sentences: Iterable[str]) -> list[str]:
 
 def _comment(text: str) -> list[str]:
     return [
-        f"# {line}" for line in textwrap.wrap(_one_line(text), _WIDTH - 2, break_on_hyphens=False)
+        f"# {line}" for line in textwrap.wrap(printable(text), _WIDTH - 2, break_on_hyphens=False)
     ]
-
-
-def _one_line(text: str) -> str:
-    """A cell's text must not end the comment that quotes it."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _pairs(table: Mapping[str, Any]) -> list[str]:

@@ -6,6 +6,8 @@ import unicodedata
 from pathlib import Path
 
 from rapmoo.errors import InputError
+from rapmoo.notices import Notice, note
+from rapmoo.remedies import Remedy
 
 MAX_FILE_BYTES = 50_000_000
 # UTF-32 comes first, since its mark begins with that of UTF-16.
@@ -66,7 +68,7 @@ def _unreadable(path: str, error: Exception) -> InputError:
     return InputError(f"{path!r}: cannot be read ({reason}). Write it with forward slashes.")
 
 
-def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, list[Notice]]:
     """The text with \\n line ends, and a note if its encoding had to be guessed.
 
     Parameters
@@ -82,10 +84,8 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> tuple[str, l
     encoding = _marked_encoding(data) or encoding or _unicode_encoding(data)
     if encoding is None:
         encoding = _code_page(data)
-        notes.append(
-            f"{place} is not UTF-8, and was read as {encoding}. "
-            "If names look wrong, save it as UTF-8 or give --encoding."
-        )
+        guess = f"{place} is not UTF-8, and was read as {encoding}."
+        notes = [note(guess, "If names look wrong, save it as UTF-8 or give", Remedy("encoding"))]
     try:
         text = data.decode(encoding)
     except LookupError:

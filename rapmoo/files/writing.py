@@ -92,6 +92,11 @@ def _lock(file: BinaryIO) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
+def printable(text: str) -> str:
+    """With a space for each character that could end a comment, or that XML cannot hold."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def write_text(destination: Destination, text: str) -> None:
     """Write the text as UTF-8."""
     with replacing(destination) as file:

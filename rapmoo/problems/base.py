@@ -28,7 +28,6 @@ from rapmoo.system.parts import Subsystem
 from rapmoo.system.population import Figure, Population
 from rapmoo.system.resources import Credibility, Uses, columns_read
 from rapmoo.system.results import Evaluation
-from rapmoo.system.source import Source
 from rapmoo.system.system import Kind, System
 from rapmoo.system.terms import Terms, mentioned
 
@@ -37,7 +36,9 @@ from rapmoo.system.terms import Terms, mentioned
 _SHOWN = {
     **{name: name for name in ("objective", "is_provable", "loss_name", "units", "result_units")},
     **{name: name for name in ("terms", "encoding", "tabulate", "subsystem_losses")},
-    **{field.name: f"source.{field.name}" for field in fields(Source) if field.name != "units"},
+    **{name: f"source.{name}" for name in ("files", "origin", "reading", "cells")},
+    **{name: f"source.{name}" for name in ("mission_time_text", "stated_units", "stated_rules")},
+    "doubtful_types": "source.type_warnings",
     "reading_warnings": "source.warnings",
     "formulas": "system.formulas",
     "limits_on": "terms.limits_on",

@@ -14,6 +14,7 @@ from rapmoo.problems.inspection import InspectionRAP
 from rapmoo.problems.rap import RAP
 from rapmoo.problems.rrap import RRAP
 from rapmoo.problems.safety import SafetyRAP
+from rapmoo.remedies import Remedy
 from rapmoo.system.measures import MEASURES
 
 AnyFamily = TypeVar("AnyFamily", bound=type[DesignProblem])
@@ -56,8 +57,8 @@ def family_named(name: str) -> type[DesignProblem]:
         if name not in offered.names:
             raise InputError(
                 f"{unknown('model', name, [*_families, *sorted(offered.names)])} For a family in "
-                "a Python file of your own, add --model FILE.py, or in a study's entry "
-                'model = "FILE.py". A problem file alone never runs code.'
+                f"a Python file of your own, add {Remedy('model', 'FILE.py')}, or in a study's "
+                'entry model = "FILE.py". A problem file alone never runs code.'
             )
         return register(offered[name].load())
     return _families[name]

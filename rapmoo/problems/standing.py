@@ -1,6 +1,7 @@
 """The system as it stands: the design that a problem's own data describe, with nothing chosen."""
 
 from rapmoo.errors import InputError
+from rapmoo.remedies import AS_PARTS
 from rapmoo.system.design import MAX_UNITS, DesignRow
 from rapmoo.system.model import Model
 from rapmoo.system.parts import Component, Subsystem
@@ -31,7 +32,7 @@ def standing_types(problem: Model) -> list[tuple[Subsystem, Component, int | Non
             f"nothing says which type is installed in {', '.join(undecided[:_NAMED])}"
             f"{' and others' if len(undecided) > _NAMED else ''}. Give a design after the "
             'problem, or a column "installed" with a count for one type of each subsystem. '
-            "If a subsystem's rows are the parts of one unit, add --rows parts."
+            f"If a subsystem's rows are the parts of one unit, add {AS_PARTS}."
         )
     return found
 

@@ -6,6 +6,7 @@ from typing import Any
 from rapmoo.analysis.explanation import Explanation, explain
 from rapmoo.errors import InputError
 from rapmoo.files.writing import PAGE_SUFFIXES, Destination, check_destination
+from rapmoo.notices import but_for
 from rapmoo.report import tables
 from rapmoo.report.basis import basis_of
 from rapmoo.report.block_diagram import plot_diagram
@@ -88,7 +89,6 @@ def write_report(
     front_warnings = [
         text for text in (front.warnings if front else ()) if text not in own_warnings
     ]
-    notes = [note for note in problem.source.reading if note not in own_warnings]
     write_page(
         destination,
         "design.html",
@@ -111,7 +111,7 @@ def write_report(
         explorer=explorer,
         plotly=get_plotlyjs() if explorer else "",
         basis=basis_of(problem, command),
-        reading=_with_file_names(notes, problem),
+        reading=_with_file_names(but_for("warning", problem.source.reading), problem),
     )
     return solution
 

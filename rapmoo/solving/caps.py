@@ -104,10 +104,10 @@ def best_beyond_caps(
             return best, NamedCaps.of(problem, named | unsettled)
         try:
             check = attempt(problem, gap * _CHECK_SHARE, clock, None, unsettled, best.bound)
-        except CapMayMatter as doubt:
-            doubled = _doubled(problem, doubt.subsystems, own_gap, clock, progress)
+        except CapMayMatter as reached:
+            doubled = _doubled(problem, reached.subsystems, own_gap, clock, progress)
             if doubled is None:
-                named |= doubt.subsystems
+                named |= reached.subsystems
                 continue
             lifted, again = doubled
             if again.stopped is not None and again.value >= best.value:

@@ -11,13 +11,14 @@ import numpy as np
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_choice, check_count, check_number
 from rapmoo.exact.dominance import distinct_nondominated
+from rapmoo.notices import as_notices, as_text
 from rapmoo.reliability.units.lives import complement
 from rapmoo.solving import choosing
 from rapmoo.solving.cautions import nothing_works
 from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_amount, format_number, warning_lines
 from rapmoo.system.model import Model, model_of
-from rapmoo.system.results import RESULT_FORMAT, Evaluation, with_conditions
+from rapmoo.system.results import RESULT_FORMAT, Evaluation, caveats, with_conditions
 from rapmoo.system.tabulation import Tabulation
 from rapmoo.system.terms import TOLERANCE
 
@@ -72,12 +73,12 @@ class Front(Tabular):
         self.tolerance = provenance.tolerance
         self.cost_step = provenance.cost_step
         self.epsilon = provenance.epsilon if provenance.complete else None
-        self.conditions = provenance.conditions
+        self.conditions = as_notices("condition", provenance.conditions)
         self.interrupted = provenance.interrupted
-        caveat = [self.measure.caveat] if self.measure.caveat else []
-        self.notes = (*provenance.notes, *caveat)
+        self.notes = as_notices("note", (*provenance.notes, *caveats(self.measure)))
         self._of_all_points = (*provenance.warnings, *problem.warnings(), *figures.warnings)
-        self.warnings = tuple(dict.fromkeys((*self._of_all_points, *problem.front_warnings(X))))
+        warnings = dict.fromkeys((*self._of_all_points, *problem.front_warnings(X)))
+        self.warnings = as_notices("warning", warnings)
         self._figures = figures
         self._provenance = provenance
 
@@ -295,7 +296,7 @@ class Front(Tabular):
         return f"{text} ({proof})"
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `front --json` prints."""
+        """The front as JSON holds it."""
         designs = self._model.decode(self.X) if len(self) else []
         # A large front has the same few rows again and again.
         rows = {id(row): row for design in designs for row in design}
@@ -318,9 +319,9 @@ class Front(Tabular):
             **({} if self.epsilon is None else {"epsilon": self.epsilon}),
             "objectives": list(self.objectives),
             **self.units.to_dict(),
-            "conditions": list(self.conditions),
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            "conditions": as_text(self.conditions),
+            "notes": as_text(self.notes),
+            "warnings": as_text(self.warnings),
             **({"decisions": decisions} if decisions else {}),
             "points": points,
         }

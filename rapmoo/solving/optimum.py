@@ -8,6 +8,7 @@ import numpy as np
 
 from rapmoo.errors import InputError, check_number
 from rapmoo.exact.search import INTERRUPT, Clock
+from rapmoo.notices import Notice, is_interrupted
 from rapmoo.solving.attempt import (
     CONTINUOUS_GAP,
     DEFAULT_GAP,
@@ -25,7 +26,7 @@ from rapmoo.system.measures import LEAST_PROBABILITY, in_words
 from rapmoo.system.model import Model
 from rapmoo.system.results import Evaluation, Solution, Status, with_conditions
 
-INTERRUPTED = "Stopped by Ctrl-C."
+INTERRUPTED = Notice("Stopped by Ctrl-C.", kind="interruption")
 _REMEDIES = {"time limit": " or more time", "size limit": ", or lower max_units"}
 # The settings by which a user allows more designs.
 _WIDENING_SETTINGS = ("max_units", "voting", "test_intervals")
@@ -96,7 +97,7 @@ def solve_changed(
 
 def uninterrupted(best: Solution) -> Solution:
     """The solution of one step of longer work, which Ctrl-C must end as a whole."""
-    if INTERRUPTED in best.notes:
+    if is_interrupted(best.notes):
         raise KeyboardInterrupt
     return best
 
@@ -154,7 +155,7 @@ def _judged(problem: Model, best: Attempt, gap: float, clock: Clock) -> Solution
         return _missing_target(problem, figures, bound, notes)
     proven = figures.value - bound <= gap * figures.value
     if proven:
-        notes = [note for note in notes if note == INTERRUPTED]
+        notes = [INTERRUPTED] if best.stopped == INTERRUPT else []
     elif best.stopped is None:
         notes.append(_rounding_note(gap))
     if figures.loss == 0 and problem.measure.logarithmic:

@@ -9,6 +9,7 @@ from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_number
 from rapmoo.exact.rough.hull import Enclosure
 from rapmoo.exact.search import Choice, Clock, Search
+from rapmoo.remedies import Remedy
 from rapmoo.system.model import Model, model_of
 from rapmoo.system.terms import TOLERANCE
 
@@ -92,8 +93,8 @@ def provable(problem: object) -> Model:
     if hidden is not None:
         raise InputError(
             f"this {type(model.face.problem).__name__} has {hidden}, which the proving solvers "
-            "cannot see. Run Memetic or nsga3 on it (--algorithm memetic). Formulas in uses=, a "
-            "CustomRAP and problem.replace(...) all keep the proof."
+            f"cannot see. Run Memetic or nsga3 on it ({Remedy('algorithm', 'memetic')}). Formulas "
+            "in uses=, a CustomRAP and problem.replace(...) all keep the proof."
         )
     return model
 

@@ -10,6 +10,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
 from rapmoo.exact.search import INTERRUPT, Clock, Stopped
+from rapmoo.notices import is_interrupted
 from rapmoo.solving.attempt import DEFAULT_GAP
 from rapmoo.solving.caps import NamedCaps, default_caps, lifted_to_limits
 from rapmoo.solving.cautions import sums_not_minimised
@@ -186,7 +187,7 @@ def _front_of_best(
         problem = _holding(problem, best.design)
         X = problem.encode(best.design)[None]
     if best.status not in ("optimal", "infeasible"):
-        provenance = Provenance("approximate", interrupted=INTERRUPTED in best.notes)
+        provenance = Provenance("approximate", interrupted=is_interrupted(best.notes))
     elif found.cost_step is not None or best.gap:
         # A target may be met only between the sampled budgets.
         provenance = Provenance("sampled", max(tolerance, best.gap or 0.0), found.cost_step or 0.0)

@@ -45,7 +45,7 @@ def totals(terms: Terms, parts: dict[str, Assessment], loss: float) -> FloatArra
     return np.array([[loss, *uses.values(), *(sums.get(name, 0.0) for name in terms.figures)]])
 
 
-def doubting_parts(terms: Terms, table: Tabulation, from_parts: Tabulation) -> Tabulation:
+def checked_against_parts(terms: Terms, table: Tabulation, from_parts: Tabulation) -> Tabulation:
     """The table, with a warning if the subsystems' figures do not add up to it."""
     shared = slice(1 + len(terms.resources))
     if np.allclose(table.values[0, shared], from_parts.values[0, shared], rtol=_AGREEMENT, atol=0):

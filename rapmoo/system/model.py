@@ -13,6 +13,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
 from rapmoo.exact.search import Clock
+from rapmoo.notices import as_notices
 from rapmoo.reliability.units.groups import Group
 from rapmoo.system import assessment, idle
 from rapmoo.system.design import Design
@@ -234,7 +235,7 @@ class Model:
                 unjudged.append(f"The problem's own functions cannot judge it: {error}")
                 table = assessment.without_figures(self.terms, table)
             else:
-                table = assessment.doubting_parts(self.terms, self.tabulate(x[None]), table)
+                table = assessment.checked_against_parts(self.terms, self.tabulate(x[None]), table)
         found = assessment.evaluation(self.terms, parts, table, unjudged)
         shown = found.design
         assert shown is not None
@@ -292,16 +293,17 @@ class Model:
         if not self._warnings:
             unused = idle.idle_inputs(self.system, self.terms, self.encoding.models)
             self._warnings.append([*self.family.warnings(self), *unused])
-        return [*self.source.warnings, *self._warnings[0], *self.face.warnings()]
+        found = (*self.source.warnings, *self._warnings[0], *self.face.warnings())
+        return [*as_notices("warning", found)]
 
     @hook()
     def design_warnings(self, design: Design) -> list[str]:
-        """Reasons to doubt the figures of this one design."""
+        """Warnings on the figures of this one design."""
         return []
 
     @hook()
     def front_warnings(self, X: FloatArray) -> list[str]:
-        """Reasons to doubt the figures of some of these allowed rows."""
+        """Warnings on the figures of some of these allowed rows."""
         return []
 
     @hook()

@@ -8,6 +8,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_choice, check_name, check_number, located, unknown
 from rapmoo.reliability.fuzzy import Amount, Triangular, check_amount
+from rapmoo.remedies import MISSION_TIME
 from rapmoo.system.formulas import Formula, as_formula
 from rapmoo.system.parts import Component, Subsystem, TunableUnit
 
@@ -103,7 +104,9 @@ class Resources:
         if mission_time is not None:
             inputs["mission_time"] = mission_time
         elif "mission_time" in self.formulas[resource].names:
-            raise InputError("it reads mission_time. Give one (--mission-time).")
+            raise InputError(
+                f"it reads mission_time. Give one ({MISSION_TIME}).", remedies=[MISSION_TIME]
+            )
         return inputs
 
     def _parameter(self, resource: str, column: str, value: Any) -> float:

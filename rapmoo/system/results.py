@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from rapmoo.notices import Notice, as_notices, as_text
 from rapmoo.system.design import Design
 from rapmoo.system.display import Tabular, cells, format_number, warning_lines
 from rapmoo.system.measures import RELIABILITY, Measure
@@ -67,6 +68,9 @@ class Evaluation(Tabular):
     warnings: tuple[str, ...] = ()
     units: Units = field(default_factory=Units, repr=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", as_notices("warning", self.warnings))
+
     def __getattr__(self, name: str) -> Any:
         if name in vars(self).get("figures", ()):
             return self.figures[name]
@@ -98,8 +102,7 @@ class Evaluation(Tabular):
     @property
     def remarks(self) -> tuple[str, ...]:
         """What is worth saying beside the figures and the warnings."""
-        caveat = (self.measure.caveat,) if self.measure.caveat else ()
-        return (*self.violations, *caveat)
+        return (*self.violations, *caveats(self.measure))
 
     @property
     def system_figures(self) -> dict[str, Any]:
@@ -108,7 +111,7 @@ class Evaluation(Tabular):
         return {name: value for name, value in self.figures.items() if name not in own}
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """The result as JSON holds it."""
         head = {"format": RESULT_FORMAT, "objective": self.objective, "value": self.value}
         head |= {"reliability": self.reliability, "unreliability": self.unreliability}
         head |= dict.fromkeys((*self.measure.names, *self.measure.figures(0.0)))
@@ -119,8 +122,8 @@ class Evaluation(Tabular):
             **self.units.to_dict(),
             "seconds": self.seconds,
             "design": [] if self.design is None else self.design.to_list(),
-            "notes": list(self.remarks),
-            "warnings": list(self.warnings),
+            "notes": as_text(self.remarks),
+            "warnings": as_text(self.warnings),
         }
         if self.system_figures:
             head["figures"] = self.system_figures
@@ -180,6 +183,11 @@ class Solution(Evaluation):
     notes: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "notes", as_notices("note", self.notes))
+        object.__setattr__(self, "conditions", as_notices("condition", self.conditions))
+
     @property
     def gap(self) -> float | None:
         """(value - bound) / value."""
@@ -199,7 +207,7 @@ class Solution(Evaluation):
         }
         proof = {"value": self.value, "bound": self.bound, "gap": self.gap}
         if self.conditions:
-            first["conditions"] = list(self.conditions)
+            first["conditions"] = as_text(self.conditions)
         return first | proof | super().to_dict()
 
     def verdict(self) -> str:
@@ -216,6 +224,11 @@ class Solution(Evaluation):
     def _table(self) -> tuple[list[str], list[list[str]]]:
         lines, table = super()._table()
         return [self.verdict(), *lines], table
+
+
+def caveats(measure: Measure) -> tuple[Notice, ...]:
+    """Its caveat as a notice, if it has one."""
+    return as_notices("caveat", filter(None, [measure.caveat]))
 
 
 def with_conditions(claim: str, conditions: tuple[str, ...]) -> str:

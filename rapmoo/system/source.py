@@ -52,7 +52,7 @@ class Source:
     files, origin
         The files that it was read from, and how.
     reading, warnings
-        How the columns of its table were read, and what is doubtful in that.
+        How the columns of its table were read, and what may be wrong in that.
     units
         The unit of each resource as its table gave it, and `"time": "h"` if times are in hours.
     cells
@@ -63,7 +63,7 @@ class Source:
         The units that its table says are installed, by subsystem and then by type.
     stated_rules
         By subsystem and type, (a, b) where a N + b units are installed, and a demand decides N.
-    doubtful_types
+    type_warnings
         By subsystem and type: the warning for a design that uses a row which its table hides.
     """
 
@@ -76,7 +76,7 @@ class Source:
     mission_time_text: str | None = None
     stated_units: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     stated_rules: Mapping[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
-    doubtful_types: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    type_warnings: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     def after(self, changes: Iterable[str], same_mission: bool) -> "Source":
         """That of a copy with other values for these arguments."""
@@ -87,9 +87,9 @@ class Source:
         return replace(self, origin=origin, mission_time_text=text)
 
     def warnings_of(self, design: Design) -> list[str]:
-        """For the doubtful types that a design uses."""
+        """For the hidden rows that a design uses."""
         used = ((row.subsystem, row.type or row.subsystem) for row in design if not row.is_empty)
-        return [self.doubtful_types[names] for names in used if names in self.doubtful_types]
+        return [self.type_warnings[names] for names in used if names in self.type_warnings]
 
     def place_of(self, subsystem: str, type: str, field: str) -> str:
         """How a message names one field of a component: by its cell, if it came from a file."""

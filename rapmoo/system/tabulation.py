@@ -24,7 +24,7 @@ class Tabulation:
     G: FloatArray
     #: The amounts of which more is better.
     maximized: frozenset[str] = frozenset()
-    #: Reasons to doubt these figures.
+    #: Why these figures may be wrong.
     warnings: tuple[str, ...] = ()
 
     def __getitem__(self, rows: IntArray | BoolArray | slice) -> Tabulation:

@@ -13,7 +13,7 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 @dataclass
 class Graph:
-    """Links with and without a direction, the subsystem of each node that fails, and any doubts."""
+    """Links with and without a direction, the subsystem of each node that fails, and warnings."""
 
     links: list[Link] = field(default_factory=list)
     one_way: list[Link] = field(default_factory=list)

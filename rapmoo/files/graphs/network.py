@@ -13,6 +13,7 @@ from rapmoo.files.graphs.graph import Graph
 from rapmoo.files.graphs.graphml import parse_graphml
 from rapmoo.files.slips import alike_names
 from rapmoo.files.text import decode, read_bytes
+from rapmoo.notices import Notice
 from rapmoo.reliability.structures.structure import Structure
 from rapmoo.system.display import some_of
 
@@ -50,7 +51,7 @@ class NetworkTable:
     Attributes
     ----------
     structure, paths, warnings
-        The network, the files that were read for it, and doubts about their reading.
+        The network, the files that were read for it, and warnings on their reading.
     """
 
     def __init__(
@@ -72,18 +73,18 @@ class NetworkTable:
             one_way += given.links
         else:
             links += given.links
-        self.warnings = graph.warnings
         if graph.lone_nodes:
             lone = f"No link touches the nodes {some_of(graph.lone_nodes)}"
             if given.terminals == "all":
                 raise InputError(f"{lone}, so not all can be joined. Link them, or remove them.")
-            self.warnings.append(f"{lone}. They are left out.")
+            graph.warnings.append(f"{lone}. They are left out.")
         links += graph.links
         one_way += graph.one_way
         if alike := alike_names(str(node) for link in links + one_way for node in link[:2]):
-            self.warnings.append(
+            graph.warnings.append(
                 f"These are taken as different nodes: {alike}. Spell them alike, or further apart."
             )
+        self.warnings = [Notice(text) for text in graph.warnings]
         nodes = given.nodes if isinstance(given.nodes, dict) else {n: n for n in given.nodes}
         self.structure = Structure.from_network(
             given.source,

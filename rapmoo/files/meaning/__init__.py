@@ -1,1 +1,1 @@
-"""What rows of components mean: lives as they are used, quantities, redundancy, and doubts."""
+"""What rows of components mean: lives as they are used, quantities, redundancy, and cautions."""

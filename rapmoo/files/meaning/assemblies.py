@@ -6,15 +6,17 @@ from itertools import pairwise
 from typing import Any
 
 from rapmoo.errors import InputError, located
-from rapmoo.files.faults import Flags, column_flag, rows_named
+from rapmoo.files.faults import rows_named
 from rapmoo.files.lives import MEASURES_OF_LIFE, life_of, missing_life
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.meaning.rates import set_life
 from rapmoo.files.meaning.sums import rows_of_all_modes
 from rapmoo.files.record import Record
+from rapmoo.notices import Notice
 from rapmoo.reliability.fuzzy import Triangular, check_amount
 from rapmoo.reliability.units.derived_lives import in_series
 from rapmoo.reliability.units.lives import Erlang, Fixed, ShockLife
+from rapmoo.remedies import Remedy, keeping, read_as, skipping
 from rapmoo.system.columns import Column, InSeries
 from rapmoo.system.display import some_of
 from rapmoo.system.fields import (
@@ -46,7 +48,7 @@ def multiply_by_quantities(draft: Draft) -> None:
     kept = []
     absent = []
     for record in draft.records:
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             count = _quantity(record)
             if count == 0:
                 absent.append(record)
@@ -55,55 +57,53 @@ def multiply_by_quantities(draft: Draft) -> None:
     if absent:
         names = ", ".join(f'"{subsystem_of(record)}"' for record in absent)
         where = rows_named([record.row for record in absent]) if draft.table else names
-        draft.notes.append(f"Left out for a quantity of 0: {where}.")
+        draft.note(f"Left out for a quantity of 0: {where}.")
     draft.remark(QUANTITY.name, "parts in series, all needed")
-    _doubt_lost_subsystems(draft, kept)
+    _warn_of_lost_subsystems(draft, kept)
     draft.records = kept
     assembler.warn()
 
 
 def add_up_parts(draft: Draft) -> None:
     """The rows of each subsystem, times their quantities, become one unit."""
-    _doubt_repeats(draft)
-    _doubt_amounts_of_modes(draft)
+    _warn_of_repeats(draft)
+    _warn_of_amounts_of_modes(draft)
     if covering := rows_of_all_modes(draft):
-        draft.warnings.append(
+        draft.warn(
             f"The figures of {rows_named(covering)} seem to cover all modes or parts, and are "
-            "added to those of the others. Keep one kind of row. If all add up, add "
-            f"{Flags(keep_rows=frozenset(covering))}."
+            "added to those of the others. Keep one kind of row. If all add up, add",
+            keeping(covering),
         )
     assembler = _Assembler(draft)
     units = []
     for name, records in draft.subsystems().items():
         parts = []
         for record in records:
-            with draft.noting_faults(record):
+            with draft.faults.of_row(record.row):
                 if _quantity(record):
                     assembler.check(record)
                     parts.append(record)
         if parts:
-            with draft.noting_faults(parts[0]):
+            with draft.faults.of_row(parts[0].row):
                 units.append(assembler.unit(parts))
                 units[-1].values["type"] = name
-    draft.notes.append("The rows of each subsystem are added up, as the parts of one unit.")
-    _doubt_lost_subsystems(draft, units)
+    draft.note("The rows of each subsystem are added up, as the parts of one unit.")
+    _warn_of_lost_subsystems(draft, units)
     draft.records = units
     assembler.warn()
 
 
-def _doubt_lost_subsystems(draft: Draft, units: Sequence[Record]) -> None:
+def _warn_of_lost_subsystems(draft: Draft, units: Sequence[Record]) -> None:
     """A subsystem with nothing in it is dropped, and so cannot fail the system."""
     kept = set(map(subsystem_of, units))
     lost = [record for record in draft.records if subsystem_of(record) not in kept]
     if not lost or not units:
         return
     names = some_of(dict.fromkeys(map(subsystem_of, lost)))
-    remedy = (
-        f"add {Flags(skip_rows=frozenset(r.row for r in lost))}" if draft.table else "remove it"
-    )
-    draft.warnings.append(
-        f"Every quantity of {names} is 0, so the system is taken to work without it. "
-        f"If it does, {remedy}."
+    remedy = Notice("add", skipping(r.row for r in lost)) if draft.table else "remove it."
+    draft.warn(
+        f"Every quantity of {names} is 0, so the system is taken to work without it. If it does,",
+        remedy,
     )
 
 
@@ -111,7 +111,7 @@ def _quantity(record: Record) -> float:
     return record.checked(QUANTITY) if QUANTITY.name in record.values else 1.0
 
 
-def _doubt_repeats(draft: Draft) -> None:
+def _warn_of_repeats(draft: Draft) -> None:
     """An FMEDA may give a part's whole rate on the row of each of its failure modes."""
     table = draft.table
     if table is None or draft.having(FAILURE_SHARE):
@@ -132,15 +132,15 @@ def _doubt_repeats(draft: Draft) -> None:
     }
     rows = sorted((merged | repeated) - draft.flags.keep_rows)
     if rows:
-        draft.warnings.append(
+        draft.warn(
             f"The figures of the row above are counted again in {rows_named(rows)}. If these are "
-            "failure modes of one part, say which column has their shares, with "
-            f"{column_flag('HEADER', FAILURE_SHARE.name)}. Otherwise give them to --skip-rows or "
-            "--keep-rows."
+            "failure modes of one part, say which column has their shares, with",
+            read_as("HEADER", FAILURE_SHARE.name),
+            Notice(". Otherwise give them to", Remedy("skip_rows"), Remedy("keep_rows")),
         )
 
 
-def _doubt_amounts_of_modes(draft: Draft) -> None:
+def _warn_of_amounts_of_modes(draft: Draft) -> None:
     """Shares divide a part's rate among its failure modes, but not its cost."""
     if draft.table is None:
         return
@@ -155,10 +155,11 @@ def _doubt_amounts_of_modes(draft: Draft) -> None:
             rows.append(record.row)
         seen.add(part)
     if rows:
-        draft.warnings.append(
+        draft.warn(
             f"A part's cost or other resources are counted again in {rows_named(rows)}, once for "
             "each failure mode. Put them on one of its rows and 0 on the others. If they are "
-            "meant to add up, give these rows to --keep-rows."
+            "meant to add up, give these rows to",
+            Remedy("keep_rows"),
         )
 
 
@@ -280,9 +281,10 @@ class _Assembler:
         for name in self._unscaled:
             if not self._draft.is_chosen(name):
                 header = self._draft.header(name)
-                self._draft.warnings.append(
+                self._draft.warn(
                     f'"{header}" is taken to be of a whole unit: it is neither multiplied by a '
-                    f"quantity nor added up. If that is right, add {column_flag(header, name)}."
+                    "quantity nor added up. If that is right, add",
+                    read_as(header, name),
                 )
 
 

@@ -1,17 +1,17 @@
 """Rows of components on their way from a file to a model."""
 
 from collections.abc import Callable, Collection, Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rapmoo.errors import InputError
 from rapmoo.files.faults import Faults, Flags
 from rapmoo.files.record import Record
 from rapmoo.files.tables.column import TableColumn
 from rapmoo.files.tables.table import Table
+from rapmoo.notices import Notice, note
 from rapmoo.problems.base import DesignProblem
+from rapmoo.remedies import Remedy
 from rapmoo.system.columns import Column
 from rapmoo.system.fields import QUALIFYING_COLUMNS
 from rapmoo.system.formulas import Formula
@@ -41,9 +41,11 @@ class Draft:
         Gives what the problem file and the caller set for a subsystem.
     overruling
         Gives those of these settings that outweigh a row's own.
+    notes, warnings
+        The second list is the table's own, if there is one, so that both add to it in order.
     stated_units, stated_rules
         As in `Model`.
-    doubtful_types
+    type_warnings
         The warning for a design that uses one, by subsystem and type.
     """
 
@@ -57,12 +59,12 @@ class Draft:
     keys: Collection[str]
     settings: Callable[[str], Mapping[str, Any]]
     overruling: Callable[[str], Mapping[str, Any]]
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
     stated_units: dict[str, dict[str, int]] = field(default_factory=dict)
     stated_rules: dict[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
-    doubtful_types: dict[tuple[str, str], str] = field(default_factory=dict)
+    type_warnings: dict[tuple[str, str], str] = field(default_factory=dict)
 
     @cached_property
     def qualifiers(self) -> set[str]:
@@ -85,9 +87,17 @@ class Draft:
         return None if self.table is None else self.table.column(field)
 
     def is_chosen(self, field: str) -> bool:
-        """Whether the user has said that a column is this field, which settles doubts of it."""
+        """Whether the user has said that a column is this field, which ends the warnings."""
         column = self.column(field)
         return column is None or column.header.is_chosen
+
+    def warn(self, *pieces: str | Remedy) -> None:
+        """Add a warning."""
+        self.warnings.append(Notice(*pieces))
+
+    def note(self, *pieces: str | Remedy) -> None:
+        """Add a note."""
+        self.notes.append(note(*pieces))
 
     def remark(self, field: str, text: str) -> None:
         """Say in the note on a table's reading what was made of a column."""
@@ -108,24 +118,6 @@ class Draft:
         for record in self.records:
             found.setdefault(subsystem_of(record), []).append(record)
         return found
-
-    def noting_faults(self, record: Record) -> AbstractContextManager[None]:
-        """Go on to the next row after a fault, so that one refusal can list them all."""
-        return _Noting(self.faults, record.row)
-
-
-class _Noting:
-    def __init__(self, faults: Faults, row: int) -> None:
-        self._faults = faults
-        self._row = row
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
-        if isinstance(error, InputError):
-            self._faults.add_of_row(error, self._row)
-        return isinstance(error, InputError)
 
 
 def subsystem_of(record: Record) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from rapmoo.files.faults import column_flag, rows_named
+from rapmoo.files.faults import rows_named
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.files.tables.column import AS_GIVEN, TableColumn
 from rapmoo.files.tables.currencies import money_in
@@ -11,6 +11,8 @@ from rapmoo.files.tables.leftovers import factor_in, parted, statement_in
 from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.units import hours_in, per_hour
 from rapmoo.files.tables.words import key_of
+from rapmoo.notices import Notice
+from rapmoo.remedies import read_as
 from rapmoo.system.resources import columns_read
 
 # So many phrases of a column are enough to show what is wrong with it.
@@ -20,7 +22,7 @@ _MAX_NOTE_LENGTH = 500
 _MAX_UNIT_LENGTH = 24
 
 
-def doubt_leftovers(draft: Draft, table: Table, columns: Sequence[TableColumn]) -> None:
+def warn_of_leftovers(draft: Draft, table: Table, columns: Sequence[TableColumn]) -> None:
     """Name what is left over of these columns, which no other warning is about."""
     given = {column.name for column in table.used}
     for name, records in draft.subsystems().items():
@@ -29,28 +31,29 @@ def doubt_leftovers(draft: Draft, table: Table, columns: Sequence[TableColumn]) 
         if column.name in NAMES or column not in table.used:
             warning = _statements(column, table, given)
         else:
-            warning = "" if _is_worked_out(column, draft) else unused_words(column)
+            warning = None if _is_worked_out(column, draft) else unused_words(column)
         if warning:
             draft.warnings.append(warning)
-    _doubt_titles(draft, table)
+    _warn_of_titles(draft, table)
 
 
-def unused_words(column: TableColumn) -> str:
+def unused_words(column: TableColumn) -> Notice | None:
     """The warning about a column of figures, if its header, cells or formats leave words over."""
     header = column.header
     if header.is_settled or column.name in NAMES:
-        return ""
+        return None
     # "Qty (per board)" is a header of that field as a whole.
     is_whole = key_of(header.unit) and key_of(header.text) in map(key_of, column.meaning.headers)
     left = "" if is_whole or header.unit == AS_GIVEN else parted(header.unit, column.meaning).left
     words = [f'"{text}"' for text in dict.fromkeys((left, header.unread)) if text]
     words += [f'the "{text}" of {rows_named(rows)}' for text, rows in column.leftovers.items()]
     if not words:
-        return ""
-    return (
+        return None
+    return Notice(
         f'"{header.text}" is read without {" or ".join(words[:_MOST_NAMED])}, so the answer may be '
         "wrong. Each value is taken as it is stored, and as that of one unit. Correct the values, "
-        f"or if they are right, say in which unit: {column.settling}."
+        "or if they are right, say in which unit:",
+        column.settling,
     )
 
 
@@ -61,10 +64,10 @@ def _is_worked_out(column: TableColumn, draft: Draft) -> bool:
     return not column.leftovers and any(column.name in read and len(read) > 1 for read in reads)
 
 
-def _statements(column: TableColumn, table: Table, given: Collection[str]) -> str:
+def _statements(column: TableColumn, table: Table, given: Collection[str]) -> Notice | None:
     """The warning about a column of names or notes."""
     if column.header.is_chosen or column.is_explained:
-        return ""
+        return None
     is_name = column.name in NAMES
     texts = {cell for cell in column.cells.values() if isinstance(cell, str)}
     stated = {
@@ -74,13 +77,14 @@ def _statements(column: TableColumn, table: Table, given: Collection[str]) -> st
     }
     rows = [row for row, cell in column.cells.items() if stated.get(cell)]
     if not rows:
-        return ""
+        return None
     header = column.header.text
     meaning = column.name if column in table.used else "ignore"
-    return (
+    return Notice(
         f'"{header}" says "{stated[column.cells[rows[0]]]}" or the like in {rows_named(rows)}, '
         "which is not used. Put it in a column such as Qty or Redundancy, or in the figure that it "
-        f"is about. If it changes nothing, add {column_flag(header, meaning)}."
+        "is about. If it changes nothing, add",
+        read_as(header, meaning),
     )
 
 
@@ -97,16 +101,17 @@ def _other_unit(text: str, table: Table) -> str:
     return "" if size_of(unit) in map(size_of, stated) else unit
 
 
-def _doubt_titles(draft: Draft, table: Table) -> None:
+def _warn_of_titles(draft: Draft, table: Table) -> None:
     """A limit is in the unit of its column, so a factor matters unless it is that of the money."""
     if all(column.header.is_settled for column in table.used if column.meaning.essential):
         return
-    for text in table.outline.asides:
+    for text in table.regions.asides:
         words = text.lower().replace(",", " ").split()
         is_of_money = any(money_in(word) or word.startswith(("cost", "price")) for word in words)
         if (factor := factor_in(text)) and not is_of_money:
-            draft.warnings.append(
+            draft.warn(
                 f'The text around the table says "{factor}", which is not used. Put it in the '
-                f"header that it is about, or add {column_flag('HEADER', 'FIELD (UNIT)')}."
+                "header that it is about, or add",
+                read_as("HEADER", "FIELD (UNIT)"),
             )
             return

@@ -3,13 +3,14 @@
 import re
 from decimal import Decimal
 
-from rapmoo.files.faults import column_flag
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.files.tables.column import TableColumn
 from rapmoo.files.tables.currencies import money_in
 from rapmoo.files.tables.currency_codes import may_be_one_currency
 from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.units import hours_in, in_english
+from rapmoo.notices import Notice
+from rapmoo.remedies import ignoring
 
 # The one cost that is of a unit of time. The others are of one event.
 _OF_TIME = "downtime_cost"
@@ -23,7 +24,7 @@ def in_one_money(draft: Draft, table: Table) -> None:
     costs = further if price is None else [price, *further]
     base = next((column for column in costs if _amount(column)), None)
     if price is not None and (further or "life_cycle" in draft.keys):
-        _doubt_recurring_price(draft, price)
+        _warn_of_recurring_price(draft, price)
     for column in costs:
         factor = _per_unit_of_time(draft, table, column) if column in further else Decimal(1)
         if base is not None and column is not base:
@@ -56,11 +57,11 @@ def _amount(column: TableColumn) -> str:
     return _halves(column)[0]
 
 
-def _doubt_recurring_price(draft: Draft, price: TableColumn) -> None:
+def _warn_of_recurring_price(draft: Draft, price: TableColumn) -> None:
     """A rent adds up over units like any resource, but not with the costs of a whole life."""
     _, *per = _halves(price)
     if per and hours_in(per[0]) and not draft.formulas.get("cost"):
-        draft.warnings.append(
+        draft.warn(
             f'"{price.header.text}" is for a length of time, but is added to the other costs as a '
             "price that is paid once. Give the cost over the whole life instead."
         )
@@ -74,14 +75,16 @@ def _per_unit_of_time(draft: Draft, table: Table, column: TableColumn) -> Decima
     header = column.header.text
     if column.name != _OF_TIME and hours is not None:
         event = column.name.removesuffix("_cost").replace("_", " ")
-        draft.warnings.append(
+        draft.warn(
             f'"{header}" is for a length of time, but is taken as the cost of one {event}. Give '
-            f"that instead, or add {column_flag(header, 'ignore')}."
+            "that instead, or add",
+            ignoring(header),
         )
     elif column.name == _OF_TIME and hours is None:
-        draft.warnings.append(
+        draft.warn(
             f'"{header}" is taken as the cost of one unit of time, such as an hour, since '
-            f'"{per[0]}" is not known as a time. {_settling(column)}'
+            f'"{per[0]}" is not known as a time.',
+            _settling(column),
         )
     elif hours not in (None, 1) and "time" in table.units:
         draft.remark(column.name, "converted to per hour")
@@ -96,18 +99,19 @@ def _exchange(draft: Draft, column: TableColumn, base: TableColumn) -> Decimal:
     own = money_in(unit)
     common = money_in(into)
     if common is not None and common.multiple != 1 and _is_bare(column):
-        draft.warnings.append(
+        draft.warn(
             f'"{column.header.text}" states no unit, and is taken to be in {into}, as '
-            f'"{base.header.text}" is. {_settling(column)}'
+            f'"{base.header.text}" is.',
+            _settling(column),
         )
         return Decimal(1)
     if unit in ("", into):
         return Decimal(1)
     if own is None or common is None or not may_be_one_currency(own.currency, common.currency):
-        draft.warnings.append(
+        draft.warn(
             f'"{column.header.text}" is in {unit}, and "{base.header.text}" in {into}. They are '
-            f"added with no rate of exchange, so give both in one currency. "
-            f"{_settling(column)}"
+            "added with no rate of exchange, so give both in one currency.",
+            _settling(column),
         )
     if own is None or common is None or own.multiple == common.multiple:
         return Decimal(1)
@@ -125,5 +129,5 @@ def _is_bare(column: TableColumn) -> bool:
     return money is None or money.multiple == 1
 
 
-def _settling(column: TableColumn) -> str:
-    return f"To say what its unit is, add {column.settling}."
+def _settling(column: TableColumn) -> Notice:
+    return Notice("To say what its unit is, add", column.settling)

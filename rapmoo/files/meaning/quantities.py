@@ -3,11 +3,15 @@
 import re
 from collections.abc import Sequence
 
-from rapmoo.files.faults import column_flag, rows_named
+from rapmoo.files.faults import rows_named
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.meaning.redundancy import fits_quantity, parse_redundancy
 from rapmoo.files.record import Record
+from rapmoo.files.tables.column import TableColumn
+from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.words import key_of
+from rapmoo.notices import Notice
+from rapmoo.remedies import AS_PARTS, Remedy, ignoring, read_as
 from rapmoo.system.display import some_of
 from rapmoo.system.fields import INSTALLED, PI_FACTORS, QUANTITY, REDUNDANCY, SPARE_MODE
 from rapmoo.system.settings import REQUIRED
@@ -23,13 +27,13 @@ _TITLE_OF_PARTS = re.compile(
 def settle_quantities(draft: Draft) -> None:
     """Leave a quantity only on the rows of which so many in series make a unit."""
     if draft.flags.rows == "parts":
-        _doubt_blanks(draft)
+        _warn_of_blanks(draft)
         return
     counted = draft.having(QUANTITY)
     has_alternatives = len(draft.subsystems()) < len(draft.records)
     is_open = has_alternatives and draft.flags.rows is None
-    if is_open and (not counted or _is_loop(draft)):
-        _doubt_alternatives(draft)
+    if is_open and (not counted or is_loop(draft)):
+        _warn_of_alternatives(draft)
     if not counted:
         return
     groups = [record for record in counted if _is_group(draft, record)]
@@ -37,14 +41,14 @@ def settle_quantities(draft: Draft) -> None:
     if groups and not is_sure and not draft.having(INSTALLED):
         _count_groups(draft, groups, is_open)
     elif is_open and not is_sure:
-        if not _is_loop(draft):
-            _doubt_alternatives(draft)
+        if not is_loop(draft):
+            _warn_of_alternatives(draft)
         draft.leave_out(QUANTITY.name, is_explained=True)
     else:
-        _doubt_blanks(draft)
+        _warn_of_blanks(draft)
 
 
-def _is_loop(draft: Draft) -> bool:
+def is_loop(draft: Draft) -> bool:
     """Whether its units are channels that vote, which are usually chains of several devices."""
     return "voting" in draft.columns
 
@@ -57,14 +61,16 @@ def _is_group(draft: Draft, record: Record) -> bool:
 
 def _count_groups(draft: Draft, groups: Sequence[Record], is_open: bool) -> None:
     header = draft.header(QUANTITY.name)
-    choices = f"{column_flag(header, INSTALLED.name)} or {column_flag(header, 'ignore')}"
     misfits = [record.row for record in groups if not fits_quantity(record)]
     if misfits:
-        draft.warnings.append(
+        draft.warn(
             f'"{header}" is not used: it cannot be the number of units in {rows_named(misfits)}. '
-            f"Say what it is, with {column_flag(header, REQUIRED.name)}, "
-            f"{column_flag(header, QUANTITY.name)} for parts in series, or "
-            f"{column_flag(header, 'ignore')}."
+            "Say what it is, with",
+            read_as(header, REQUIRED.name),
+            ",",
+            read_as(header, QUANTITY.name),
+            "for parts in series, or",
+            ignoring(header),
         )
         draft.leave_out(QUANTITY.name, is_explained=True)
     elif is_open and any(REQUIRED.name in draft.settings(name) for name in draft.subsystems()):
@@ -73,9 +79,11 @@ def _count_groups(draft: Draft, groups: Sequence[Record], is_open: bool) -> None
         where = (
             f" By it, {some_of(dict.fromkeys(unset))} would need more than one." if unset else ""
         )
-        draft.warnings.append(
+        draft.warn(
             f'"{header}" is not used, since the units required are set by hand.{where} '
-            f"Settle it with {choices}."
+            "Settle it with",
+            read_as(header, INSTALLED.name),
+            ignoring(header),
         )
         draft.leave_out(QUANTITY.name, is_explained=True)
     else:
@@ -91,16 +99,17 @@ def _needs_several(draft: Draft, record: Record) -> bool:
     return notation.needed_of(int(record.values[QUANTITY.name])) != 1
 
 
-def _doubt_blanks(draft: Draft) -> None:
+def _warn_of_blanks(draft: Draft) -> None:
     column = draft.column(QUANTITY.name)
     if column is None or column.header.is_chosen:
         return
     blank = [record.row for record in draft.records if record.row not in column.cells]
     if blank:
         header = column.header.text
-        draft.warnings.append(
+        draft.warn(
             f'"{header}" is blank in {rows_named(blank)}, and is taken as 1 there. If that is '
-            f"right, add {column_flag(header, QUANTITY.name)}."
+            "right, add",
+            read_as(header, QUANTITY.name),
         )
 
 
@@ -109,15 +118,12 @@ def sign_of_parts(draft: Draft) -> str | None:
     table = draft.table
     if table is None:
         return None
-    if _is_loop(draft):
+    if is_loop(draft):
         return "a channel often needs several devices, as a valve needs its actuator"
-    counts = (QUANTITY.name, *(factor.name for factor in PI_FACTORS))
-    for column in (*table.used, *table.unused):
-        is_sign = column.name in counts or _HEADER_OF_PARTS.search(key_of(column.name))
-        if is_sign and column.cells:
-            return f'it has a column "{column.header.text}"'
+    if column := column_of_parts(table):
+        return f'it has a column "{column.header.text}"'
     file = re.split(r"[/\\]", table.grid.place)[-1]
-    for text in (file, *table.outline.asides):
+    for text in (file, *table.regions.asides):
         if title := _TITLE_OF_PARTS.search(text):
             return f'it is called "{title[0]}"'
     has_price = any(
@@ -128,21 +134,28 @@ def sign_of_parts(draft: Draft) -> str | None:
     return None
 
 
-def _doubt_alternatives(draft: Draft) -> None:
+def column_of_parts(table: Table) -> TableColumn | None:
+    """One that a list of parts has, and a list of alternatives does not."""
+    counts = (QUANTITY.name, *(factor.name for factor in PI_FACTORS))
+    for column in (*table.used, *table.unused):
+        if column.cells and (column.name in counts or _HEADER_OF_PARTS.search(key_of(column.name))):
+            return column
+    return None
+
+
+def _warn_of_alternatives(draft: Draft) -> None:
     if draft.table is None:
         return
     sign = sign_of_parts(draft)
     if sign is None:
-        draft.notes.append(
-            "One row of each subsystem is chosen. If all its rows are needed, add --rows parts."
-        )
+        draft.note("One row of each subsystem is chosen. If all its rows are needed, add", AS_PARTS)
         return
-    warning = (
-        f"One row of each subsystem is chosen, but the table may be a list of parts: {sign}. "
-        "To add a subsystem's rows up, add --rows parts. If they are alternatives, add "
-        "--rows alternatives"
-    )
-    if draft.having(QUANTITY) and not _is_loop(draft):
+    ending = "."
+    if draft.having(QUANTITY) and not is_loop(draft):
         header = draft.header(QUANTITY.name)
-        warning += f', which takes "{header}" of each in series; it is not used now'
-    draft.warnings.append(f"{warning}.")
+        ending = f', which takes "{header}" of each in series; it is not used now.'
+    draft.warn(
+        f"One row of each subsystem is chosen, but the table may be a list of parts: {sign}.",
+        Notice("To add a subsystem's rows up, add", AS_PARTS),
+        Notice("If they are alternatives, add", Remedy("rows", "alternatives"), ending),
+    )

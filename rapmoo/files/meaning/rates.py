@@ -4,13 +4,14 @@ import math
 import re
 
 from rapmoo.errors import located
-from rapmoo.files.faults import column_flag, rows_named
+from rapmoo.files.faults import rows_named
 from rapmoo.files.lives import LIFE_LAWS, MEASURES_OF_LIFE, life_by, life_of
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.record import Record
 from rapmoo.files.tables.units import in_english
 from rapmoo.reliability.units.derived_lives import LateWeibull, in_series, part_time
 from rapmoo.reliability.units.lives import Erlang, Fixed, ShockLife, Weibull, is_exponential
+from rapmoo.remedies import ignoring
 from rapmoo.system.fields import (
     BASE_RATE,
     DORMANT_MTBF,
@@ -37,7 +38,7 @@ def apply_factors(draft: Draft) -> None:
     factors = [factor for factor in PI_FACTORS if records and draft.having(factor)]
     differing = []
     for record in records:
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             given = [record.checked(factor) for factor in factors if factor.name in record.values]
             rate = record.checked(BASE_RATE) * math.prod(given)
             if RATE.name not in record.values:
@@ -47,9 +48,11 @@ def apply_factors(draft: Draft) -> None:
     if differing and draft.table:
         base = draft.header(BASE_RATE.name)
         final = draft.header(RATE.name)
-        draft.warnings.append(
+        draft.warn(
             f'"{final}" is used, but is not "{base}" times its factors in {rows_named(differing)}. '
-            f"Choose with {column_flag(base, 'ignore')} or {column_flag(final, 'ignore')}."
+            "Choose with",
+            ignoring(base),
+            ignoring(final),
         )
     if records and draft.table:
         records[0].headers.setdefault(RATE.name, draft.header(BASE_RATE.name))
@@ -66,7 +69,7 @@ def reconcile_lives(draft: Draft, mission_time: float | None) -> None:
         if len(given) < 2:
             continue
         kept, *others = sorted(given, key=lambda name: _is_optional(draft, name))
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             if _is_mtbf_of_line(record):
                 dropped["mtbf"] = RATE.name
                 del record.values["mtbf"]
@@ -80,19 +83,21 @@ def reconcile_lives(draft: Draft, mission_time: float | None) -> None:
                     disputed.setdefault(other, fault)
     for field, kept in dropped.items():
         draft.remark(field, f'agrees with "{draft.header(kept)}", which is used')
+        if column := draft.column(field):
+            column.is_repeat = True
     for field, fault in disputed.items():
         draft.leave_out(field, fault)
 
 
 def reconcile_availabilities(draft: Draft) -> None:
-    """A table's availability beside a life and a repair time follows from them, or is in doubt."""
+    """A table's availability beside a life and a repair time follows from them, or is left out."""
     name = "availability"
     if draft.column(name) is None or name not in draft.columns or draft.is_chosen(name):
         return
     fault = ""
     derived = [record for record in draft.records if record.values.keys() >= {name, "mttr"}]
     for record in derived:
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             life = life_of(record)
             if not isinstance(life, Erlang):
                 continue
@@ -109,7 +114,7 @@ def reconcile_availabilities(draft: Draft) -> None:
         draft.remark(name, "agrees with the life and the mttr, which are used")
 
 
-def doubt_dated_reliabilities(draft: Draft, mission_time: float | None) -> None:
+def warn_of_dated_reliabilities(draft: Draft, mission_time: float | None) -> None:
     """Under "Reliability (1 year)", a figure does not fit the other rows' ten-year mission."""
     column = draft.column(RELIABILITY.name)
     fixed = [record.row for record in draft.records if RELIABILITY.name in record.values]
@@ -122,7 +127,7 @@ def doubt_dated_reliabilities(draft: Draft, mission_time: float | None) -> None:
     # Where no time has a unit, the mission time may be in the header's.
     has_no_units = draft.table is not None and "time" not in draft.table.units
     if not (has_no_units and math.isclose(float(stated.text.split()[0]), mission_time)):
-        draft.warnings.append(
+        draft.warn(
             f'"{column.header.text}" is for {stated.text}, but is taken as the reliability over '
             f"the whole mission in {rows_named(fixed)}. Give the mission's figure there, or a "
             "rate or an MTBF."
@@ -173,7 +178,7 @@ def _mean(life: ShockLife) -> float:
 def apply_shares(draft: Draft) -> None:
     """A failure mode's row has its share of the part's failures."""
     for record in draft.having(FAILURE_SHARE):
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             share = record.checked(FAILURE_SHARE)
             life = life_of(record)
             scale_rates(draft, record, share)
@@ -184,19 +189,20 @@ def apply_shares(draft: Draft) -> None:
 def apply_duty_cycles(draft: Draft) -> None:
     """A unit ages while it is on, and fails at its dormant rate while it is off."""
     for record in draft.having(DORMANT_MTBF):
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             record.values.setdefault(DORMANT_RATE.name, 1 / record.checked(DORMANT_MTBF))
     timeless = []
     for record in draft.having(DUTY_CYCLE):
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             if not _apply_duty(draft, record):
                 timeless.append(record.row)
     header = draft.header(DUTY_CYCLE.name)
     if timeless:
         where = f" in {rows_named(timeless)}" if draft.table else ""
-        draft.warnings.append(
+        draft.warn(
             f'"{header}" has no effect{where}: it needs a life in time, such as a rate. Give one, '
-            f"or add {column_flag(header, 'ignore')}."
+            "or add",
+            ignoring(header),
         )
     if draft.having(DUTY_CYCLE) and not any(DORMANT_RATE.name in r.values for r in draft.records):
         draft.remark(DUTY_CYCLE.name, "no failures while off")

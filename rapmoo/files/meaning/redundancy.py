@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 
 from rapmoo.errors import InputError
-from rapmoo.files.faults import column_flag
 from rapmoo.files.meaning.draft import Draft, subsystem_of, type_of
 from rapmoo.files.record import Record
 from rapmoo.files.tables.numbers import plain
 from rapmoo.problems.catalogues.demand import CAPACITY, ROUNDED_SHARE
+from rapmoo.remedies import AS_PARTS, read_as, set_to
 from rapmoo.system.display import some_of
 from rapmoo.system.fields import DORMANT_RATE, INSTALLED, QUANTITY, REDUNDANCY, SPARE_MODE
 from rapmoo.system.settings import DORMANT_FACTOR, REQUIRED, STRATEGIES
@@ -85,12 +85,11 @@ def check_notations(draft: Draft) -> None:
                     raise InputError(f"{draft.family.described_as} has no setting {setting.name}.")
             except InputError as error:
                 if found is None or found.header.is_chosen:
-                    fault = InputError(f"{record.at(column.name)}: {error}")
-                    draft.faults.add_of_row(fault, record.row)
+                    draft.faults.add_of_row(error.at(record.at(column.name)), record.row)
                 else:
                     unread[record.row] = str(error)
         if draft.table is not None and found is not None:
-            draft.warnings += draft.table.leave_out_cells(found, unread)
+            draft.table.leave_out_cells(found, unread)
 
 
 def apply_redundancy(draft: Draft) -> None:
@@ -107,7 +106,7 @@ def apply_redundancy(draft: Draft) -> None:
         parsed = [parse_redundancy(str(text)) for text in texts]
         notation = next((notation for notation, _ in parsed if notation), None)
         mode = next((mode for _, mode in reversed(parsed) if mode), None)
-        with draft.noting_faults(record):
+        with draft.faults.of_row(record.row):
             needed = _count_units(draft, record, notation, subsystem_of(record) in counted)
             if notation and notation.times > 1 and needed > 1:
                 pooled.append(subsystem_of(record))
@@ -125,7 +124,7 @@ def apply_redundancy(draft: Draft) -> None:
         remark = "the units installed; the demand decides how many are required"
     draft.remark(REDUNDANCY.name, remark)
     _warn(draft, pooled, warm)
-    _doubt_unsized(draft, unsized)
+    _warn_of_unsized(draft, unsized)
 
 
 def _note_leftover(draft: Draft, record: Record) -> None:
@@ -136,7 +135,7 @@ def _note_leftover(draft: Draft, record: Record) -> None:
         column.note_leftover(str(mode), record.row)
 
 
-def _doubt_unsized(draft: Draft, records: list[Record]) -> None:
+def _warn_of_unsized(draft: Draft, records: list[Record]) -> None:
     """A text such as "hot standby" says that there are spares, but not how many."""
     # Where there are limits to meet, a column of spare modes only says what `solve` may add.
     for field in (REDUNDANCY,) if draft.named else (REDUNDANCY, SPARE_MODE):
@@ -144,7 +143,7 @@ def _doubt_unsized(draft: Draft, records: list[Record]) -> None:
         column = draft.column(field.name)
         if stating and not (column and column.header.is_chosen):
             names = some_of(dict.fromkeys(map(subsystem_of, stating)))
-            draft.warnings.append(
+            draft.warn(
                 f'"{stating[0].values[field.name]}" under "{draft.header(field.name)}" does not '
                 f"say how many units there are, so one is taken to stand in {names}. Write a "
                 'redundancy such as "1+1 hot" or "N+1 cold", or give the units installed.'
@@ -183,7 +182,7 @@ def _needed(draft: Draft, record: Record, notation: Notation, units: int | None)
         if counted is None or needed not in (None, counted):
             raise InputError(
                 f'{record.at(REDUNDANCY.name)}: "{record.values[REDUNDANCY.name]}" does not fit '
-                f"the row's count of units. Correct one of them."
+                "the row's count of units. Correct one of them."
             )
         return counted
     if given not in (None, needed):
@@ -198,15 +197,19 @@ def _needed(draft: Draft, record: Record, notation: Notation, units: int | None)
 def _warn(draft: Draft, pooled: list[str], warm: list[str]) -> None:
     header = draft.header(REDUNDANCY.name)
     if pooled and not draft.is_chosen(REDUNDANCY.name):
-        draft.warnings.append(
+        draft.warn(
             f"2N in {some_of(dict.fromkeys(pooled))} is taken as any N of the units. Two separate "
-            "sides of N are less reliable: give those as 1oo2 of a quantity N, with --rows parts. "
-            f"If any N will do, add {column_flag(header, REDUNDANCY.name)}."
+            "sides of N are less reliable: give those as 1oo2 of a quantity N, with",
+            AS_PARTS,
+            ". If any N will do, add",
+            read_as(header, REDUNDANCY.name),
         )
     if warm:
-        draft.warnings.append(
+        draft.warn(
             f"The warm spares of {some_of(dict.fromkeys(warm))} are taken as cold. Say how fast "
-            f"they fail, with --set {DORMANT_FACTOR.name}=0.1 or the like."
+            "they fail, with",
+            set_to(DORMANT_FACTOR.name, 0.1),
+            "or the like.",
         )
 
 

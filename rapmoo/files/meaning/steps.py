@@ -2,8 +2,8 @@
 
 from rapmoo.files.meaning import (
     assemblies,
+    cautions,
     document_fields,
-    doubts,
     line_totals,
     money,
     names,
@@ -17,7 +17,7 @@ from rapmoo.system.resources import columns_read
 
 
 def interpret(draft: Draft, mission_time: float | None, mission_text: str | None) -> None:
-    """Work the qualifying fields into the others, and gather the doubts.
+    """Work the qualifying fields into the others, and gather the warnings.
 
     Parameters
     ----------
@@ -30,26 +30,26 @@ def interpret(draft: Draft, mission_time: float | None, mission_text: str | None
     if not draft.records:
         return
     if table is not None:
-        doubts.check_for_a_life(draft, table)
-        doubts.doubt_split_numbers(draft, table)
+        cautions.check_for_a_life(draft, table)
+        cautions.warn_of_split_numbers(draft, table)
     redundancy.check_notations(draft)
     rates.apply_factors(draft)
     sums.skip_sums(draft)
     rates.reconcile_lives(draft, mission_time)
     rates.reconcile_availabilities(draft)
     if table is not None:
-        doubts.leave_out_incomplete(draft, table)
-        doubts.doubt_hidden_rows(draft, table)
-        rates.doubt_dated_reliabilities(draft, mission_time)
+        cautions.leave_out_incomplete(draft, table)
+        cautions.warn_of_hidden_rows(draft, table)
+        rates.warn_of_dated_reliabilities(draft, mission_time)
         money.in_one_money(draft, table)
     else:
-        document_fields.doubt_keys(draft)
+        document_fields.warn_of_keys(draft)
     draft.faults.refuse()
 
     quantities.settle_quantities(draft)
-    names.doubt_grouping(draft)
+    names.warn_of_grouping(draft)
     if table is not None:
-        line_totals.doubt_line_totals(draft, table)
+        line_totals.warn_of_line_totals(draft, table)
     rates.apply_duty_cycles(draft)
     rates.apply_shares(draft)
     draft.faults.refuse()
@@ -61,9 +61,9 @@ def interpret(draft: Draft, mission_time: float | None, mission_text: str | None
     draft.faults.refuse()
 
     if table is not None and draft.records:
-        doubts.doubt_units(draft, table, mission_text)
-        doubts.doubt_words(draft, table)
-        doubts.doubt_columns(draft, table)
+        cautions.warn_of_units(draft, table, mission_text)
+        cautions.warn_of_words(draft, table)
+        cautions.warn_of_columns(draft, table)
     _forget_qualifiers(draft)
 
 

@@ -5,28 +5,32 @@ from collections.abc import Hashable
 
 from rapmoo.files.meaning.draft import Draft
 from rapmoo.reliability.structures.expression import Expression, Name, Vote, leaves
+from rapmoo.remedies import AS_PARTS, Remedy
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 
 
-def doubt_structure(draft: Draft, problem: Model) -> None:
+def warn_of_structure(draft: Draft, problem: Model) -> None:
     """A name is one and the same subsystem wherever it stands, and its copies are paid for once."""
     twins: list[Expression] = []
     _form(problem.structure.written, twins)
     for branch in twins:
         names = some_of(dict.fromkeys(leaf.name for leaf in leaves(branch)))
-        draft.warnings.append(
+        draft.warn(
             f"The structure has identical branches of {names}. A name is the same hardware "
             "wherever it stands, so they are one branch and add no redundancy. Name each branch's "
             "subsystems apart. Or, for redundancy of a whole string, give its rows one subsystem "
-            "and add --rows parts."
+            "and add",
+            AS_PARTS,
         )
     structure = problem.structure
     copied = [name for name, n in zip(structure.names, structure.copies, strict=True) if n > 1]
     if copied and problem.resources and draft.table is not None:
-        draft.warnings.append(
+        draft.warn(
             f"The resources of {some_of(copied)} are counted for one copy only. To count all, "
-            'replace copies(...) by a setting such as --set "NAME.min_units=2".'
+            "replace copies(...) by a setting such as",
+            Remedy("settings"),
+            '"NAME.min_units=2".',
         )
 
 

@@ -7,13 +7,14 @@ from functools import cache
 
 from rapmoo.files.meaning.draft import Draft, subsystem_of
 from rapmoo.files.record import Record
-from rapmoo.files.tables.outline import is_total, settle
+from rapmoo.files.tables.regions import is_total, settle
 from rapmoo.files.tables.table import Table
 from rapmoo.files.tables.words import key_of, row_labels
 from rapmoo.system.fields import QUANTITY
 
-# A total is often rounded. A row with a name of its own must be nearer, or chance would do it.
-_ROUNDING = 0.005
+#: A total is often rounded.
+ROUNDING = 0.005
+# A row with a name of its own must be nearer, or chance would do it.
 _NEARLY_EXACT = 1e-4
 _ALL_MODES = re.compile(r"(all|any|overall|combined)( (failure )?(modes?|failures|causes))?", re.I)
 _WORD = re.compile(r"[^\W\d]+")
@@ -55,7 +56,7 @@ def skip_sums(draft: Draft) -> None:
             is_sum = any(total.equals(row, failures[row], is_called_so) for total in candidates)
             if _judge(draft, row, label, is_called_so, is_sum):
                 skipped.add(row)
-                table.outline.totals[row] = table.outline.body[row]
+                table.regions.totals[row] = table.regions.body[row]
         above = record
     draft.records = [record for record in draft.records if record.row not in skipped]
 
@@ -64,7 +65,7 @@ def rows_of_all_modes(draft: Draft) -> list[int]:
     """Those that a text such as "All modes" marks as covering the other rows of their subsystem."""
     if draft.table is None:
         return []
-    columns = [c for c in (*draft.table.used, *draft.table.unused) if c.name != "subsystem"]
+    columns = [c for c in draft.table.columns if c.name != "subsystem"]
     marked = {
         row
         for column in columns
@@ -81,20 +82,20 @@ def _judge(draft: Draft, row: int, label: str, is_called_so: bool, is_sum: bool)
     """Whether to skip the row."""
     called = f'Row {row} ("{label[:30]}")' if label else f"Row {row}"
     if is_sum and is_called_so:
-        draft.notes.append(f"{called} is the sum of other rows, and was skipped.")
+        draft.note(f"{called} is the sum of other rows, and was skipped.")
         return True
     if is_sum:
-        draft.warnings.append(
-            f"{called} is read as a part, but it equals the sum of other rows. {settle([row])}"
+        draft.warn(
+            f"{called} is read as a part, but it equals the sum of other rows.", settle([row])
         )
     elif is_total(label):
-        draft.warnings.append(
-            f"{called} was skipped as a total, though it is not the sum of the others. "
-            f"{settle([row])}"
+        draft.warn(
+            f"{called} was skipped as a total, though it is not the sum of the others.",
+            settle([row]),
         )
         return True
     elif is_called_so and label:
-        draft.warnings.append(f"{called} is read as a part, but may be a total. {settle([row])}")
+        draft.warn(f"{called} is read as a part, but may be a total.", settle([row]))
     return False
 
 
@@ -141,4 +142,4 @@ class _Sum:
         count = len(self._terms) - (row in self._terms)
         if count < (1 if row not in self._terms else 2) or not failures:
             return False
-        return math.isclose(others, failures, rel_tol=_ROUNDING if is_called_so else _NEARLY_EXACT)
+        return math.isclose(others, failures, rel_tol=ROUNDING if is_called_so else _NEARLY_EXACT)

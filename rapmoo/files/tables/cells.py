@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from rapmoo.errors import InputError
-from rapmoo.files.faults import Flags, Refusal
+from rapmoo.files.faults import Refusal
 from rapmoo.files.tables.column import (
     AS_GIVEN,
     TableColumn,
@@ -32,6 +32,8 @@ from rapmoo.files.tables.units import (
 )
 from rapmoo.files.tables.words import key_of, remark_words
 from rapmoo.files.workbooks.marks import NO_VALUE
+from rapmoo.notices import Notice
+from rapmoo.remedies import read_as
 from rapmoo.system.columns import Column
 
 _FORMULA_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])|Err:\d+")
@@ -76,7 +78,7 @@ class CellReader:
         self._stated = parted(column.header.unit, column.meaning).unit
         self._row = 0
         self._moneys: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self._first_unit: str | None = None
         self._known: dict[tuple[str, str], float | str] = {}
 
@@ -262,6 +264,7 @@ class CellReader:
             column.header = replace(column.header, unread=stated)
         column.unit = "per hour" if is_rate else "h"
         if factor != 1:
+            column.is_converted = True
             column.remark = f"{unit}, converted to {'per hour' if is_rate else 'hours'}"
         return number * factor
 
@@ -276,7 +279,7 @@ class CellReader:
             if factor != 1:
                 self._column.remark = f"converted to {expected}"
             return number * factor
-        # Under a header with further words, cells that agree among themselves are only a doubt.
+        # Under a header with further words, cells that agree among themselves are only warned of.
         required = expected if is_measure(self._column.header.unit) else self._first_unit
         is_share = unit == "%" and self._column.meaning.kind != "amount"
         if money_in(unit) and money_in(expected):
@@ -305,11 +308,13 @@ class CellReader:
             if not (is_overruled or (is_near and own.multiple == common.multiple)):
                 raise _other_unit(unit)
             if not column.header.is_settled:
-                self.warnings.append(
+                warning = Notice(
                     f'"{name_of(column.cells[self._row])}" in row {self._row} is taken to be in '
                     f'{other}, like the rest of "{column.header.text}", and not in {unit}. Give '
-                    f"the column in one unit. If it is in one, say which: {column.settling}."
+                    "the column in one unit. If it is in one, say which:",
+                    column.settling,
                 )
+                self.warnings.append(warning)
             break
         self._moneys.append(unit)
 
@@ -347,7 +352,7 @@ def _unusable_unit(column: TableColumn, unit: str) -> Refusal:
         return Refusal(f"{message} Write it in the header, or add {column.settling}.")
     return Refusal(
         f"{message} For a life that is not in time, give the mission time in the same unit.",
-        Flags({column.header.text: f"{column.name} ({AS_GIVEN})"}),
+        remedies=[read_as(column.header.text, f"{column.name} ({AS_GIVEN})")],
     )
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rapmoo.files.faults import column_flag
 from rapmoo.files.tables.headers import Header
 from rapmoo.files.tables.numbers import plain, read_number
 from rapmoo.files.tables.units import is_unit
 from rapmoo.files.workbooks.marks import NO_VALUE
+from rapmoo.remedies import Remedy, read_as
 from rapmoo.system.columns import Column
 
 _FIGURE = re.compile(r"\s*[-+<>~≈≤≥]?\s*\.?\d")
@@ -44,6 +44,10 @@ class TableColumn:
         Whether nothing asks for it, so that a cell that cannot be read costs only the column.
     fault
         Why it was left out, if it was so.
+    is_converted
+        Whether its times or rates were in another unit than hours.
+    is_repeat
+        Whether it says again what another column does, which is used in its place.
     is_explained
         Whether a warning of its own says why it was left out.
     leftovers
@@ -61,6 +65,8 @@ class TableColumn:
     unit: str = ""
     is_optional: bool = False
     fault: str = ""
+    is_converted: bool = False
+    is_repeat: bool = False
     is_explained: bool = False
     leftovers: dict[str, list[int]] = field(default_factory=dict)
 
@@ -78,9 +84,9 @@ class TableColumn:
         return self.meaning.kind in ("time", "rate")
 
     @property
-    def settling(self) -> str:
-        """The flag that says what its unit is. Only the user can fill that in."""
-        return column_flag(self.header.text, f"{self.name} (UNIT)")
+    def settling(self) -> Remedy:
+        """Say what its unit is. Only the user can fill that in."""
+        return read_as(self.header.text, f"{self.name} (UNIT)")
 
     def note_leftover(self, words: str, row: int) -> None:
         """Keep what a cell says for a warning, if there is anything."""
@@ -93,6 +99,11 @@ class TableColumn:
         counts = Counter(self.cells.values())
         numbers = sum(count for cell, count in counts.items() if is_number(cell))
         return 2 * numbers >= len(self.cells) > 0
+
+    @property
+    def repeats(self) -> bool:
+        """Whether any two of its cells are the same."""
+        return len(set(self.cells.values())) < len(self.cells)
 
     @property
     def has_figures(self) -> bool:

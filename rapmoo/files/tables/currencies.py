@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rapmoo.files.tables.currency_codes import is_currency, is_plain_currency, may_be_one_currency
-from rapmoo.files.tables.units import in_english
+from rapmoo.files.tables.units import in_english, is_unit
 
 # What may stand before or after a currency, with its power of ten. T is German for thousands.
 _MULTIPLES = {
@@ -35,6 +35,11 @@ def money_in(unit: str) -> Money | None:
             if parts and is_plain_currency(parts[1]):
                 return Money(Decimal(1).scaleb(power), parts[1])
     return Money(Decimal(1), unit) if is_currency(unit) else None
+
+
+def is_unit_or_money(text: str) -> bool:
+    """Whether the text is any unit that is known, a multiple of a currency included."""
+    return is_unit(text) or money_in(text) is not None
 
 
 def is_one_money(shown: str, stated: str) -> bool:

@@ -1,10 +1,10 @@
 """What the number formats of a workbook say of a column's figures."""
 
 from rapmoo.files.tables.column import TableColumn
-from rapmoo.files.tables.currencies import is_one_money, money_in
+from rapmoo.files.tables.currencies import is_one_money, is_unit_or_money, money_in
 from rapmoo.files.tables.leftovers import Parted, has_a_measure, parted
 from rapmoo.files.tables.numbers import MULTIPLES
-from rapmoo.files.tables.units import has_multiple, is_unit
+from rapmoo.files.tables.units import has_multiple
 from rapmoo.files.workbooks.formats import Section
 from rapmoo.files.workbooks.marks import Marks
 
@@ -44,10 +44,10 @@ def _read(section: Section, column: TableColumn) -> Parted:
     label = _unscaled(section, column)
     if label is None:
         return Parted("", f"÷ {section.scale:,.10g} {section.label}".strip())
-    if _is_unit(label) and (column.is_timed or has_a_measure(column.meaning)):
+    if is_unit_or_money(label) and (column.is_timed or has_a_measure(column.meaning)):
         return Parted(label, "")
     unit, left = parted(label, column.meaning)
-    if _is_unit(unit):
+    if is_unit_or_money(unit):
         return Parted(unit, left)
     return Parted("", left if unit in column.header.unit else f"{unit} {left}".strip())
 
@@ -58,11 +58,7 @@ def _unscaled(section: Section, column: TableColumn) -> str | None:
         return section.label
     for letter, multiple in MULTIPLES.items():
         rest = section.label.replace(letter, "", 1).strip()
-        is_sure = _is_unit(rest) or not (rest or has_multiple(column.header.unit))
+        is_sure = is_unit_or_money(rest) or not (rest or has_multiple(column.header.unit))
         if letter in section.label and multiple == section.scale and is_sure:
             return rest
     return None
-
-
-def _is_unit(text: str) -> bool:
-    return is_unit(text) or money_in(text) is not None

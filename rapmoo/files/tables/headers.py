@@ -78,7 +78,7 @@ class Header:
     unread
         Words in or beside it that are neither its name nor its unit.
     is_settled
-        Whether the user has said what its unit is, which ends the doubts about its words.
+        Whether the user has said what its unit is, which ends the warnings about its words.
     """
 
     text: str

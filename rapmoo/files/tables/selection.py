@@ -5,16 +5,17 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from rapmoo.files.faults import Faults, Flags, column_flag
+from rapmoo.files.faults import Faults
 from rapmoo.files.tables.column import TableColumn, is_number
-from rapmoo.files.tables.currencies import money_in
+from rapmoo.files.tables.currencies import is_unit_or_money
 from rapmoo.files.tables.formats import adopt_formats
 from rapmoo.files.tables.headers import NAMES, Header, snake_case
 from rapmoo.files.tables.numbers import name_of, plain
-from rapmoo.files.tables.outline import Outline
+from rapmoo.files.tables.regions import Regions
 from rapmoo.files.tables.units import is_unit
 from rapmoo.files.tables.words import key_of
 from rapmoo.files.workbooks.marks import Marks
+from rapmoo.remedies import ignoring
 from rapmoo.system.columns import Column
 
 _DASHES = ("-", "\u2013", "\u2014")
@@ -61,7 +62,7 @@ class Request:
 
 
 def select(
-    found: Outline, request: Request, marks: Marks, faults: Faults
+    found: Regions, request: Request, marks: Marks, faults: Faults
 ) -> tuple[list[TableColumn], list[TableColumn]]:
     """The columns to read, and those with a header that are not used, each from left to right."""
     every = [_column(found, index, request) for index in range(len(found.headers))]
@@ -79,11 +80,11 @@ def select(
         if rival is None:
             used.append(column)
         elif not _gives_way(column, rival, request):
-            ignoring = column_flag(_address(column, every), "ignore")
+            remedy = ignoring(_address(column, every))
             faults.add(
                 f'{found.place}: the columns "{rival.header.text}" and "{column.header.text}" both '
-                f"give the {column.name}. Delete one, or add {ignoring}.",
-                Flags({_address(column, every): "ignore"}),
+                f"give the {column.name}. Delete one, or add {remedy}.",
+                remedy,
             )
     _mark_optional(used, request)
     for column in used:
@@ -100,7 +101,7 @@ def _address(column: TableColumn, columns: list[TableColumn]) -> str:
     return column.header.text if is_own else f"column {column.index + 1}"
 
 
-def _column(found: Outline, index: int, request: Request) -> TableColumn:
+def _column(found: Regions, index: int, request: Request) -> TableColumn:
     header = found.headers[index]
     blanks = _blanks(header, request)
     cells = {
@@ -172,10 +173,6 @@ def _mark_optional(columns: list[TableColumn], request: Request) -> None:
         column.is_optional = is_likely or column.header.field is None
 
 
-def _is_unit(text: str) -> bool:
-    return is_unit(text) or money_in(text) is not None
-
-
 def _attach_units(columns: list[TableColumn], request: Request) -> list[TableColumn]:
     """Hand each column of units to the numbers that it is for. Returns the columns of units."""
     of_units = []
@@ -184,7 +181,7 @@ def _attach_units(columns: list[TableColumn], request: Request) -> list[TableCol
         if words is None or column.header.is_chosen or column.name in request.verbatim:
             continue
         units = {number: plain(str(cell)) for number, cell in column.cells.items()}
-        if not any(map(_is_unit, units.values())):
+        if not any(map(is_unit_or_money, units.values())):
             continue
         owners = []
         if words["owner"]:
@@ -208,7 +205,7 @@ def _check_headless(
         faults.add(
             f"{place}: column {column.index + 1} holds numbers but has no header. "
             "Name it or delete it.",
-            Flags({_address(column, columns): "ignore"}),
+            ignoring(_address(column, columns)),
         )
 
 
@@ -265,7 +262,7 @@ def _gives_way(column: TableColumn, rival: TableColumn, request: Request) -> boo
     return column.header.rank > rival.header.rank and is_plainer
 
 
-def _check_asides(columns: list[TableColumn], found: Outline, faults: Faults) -> None:
+def _check_asides(columns: list[TableColumn], found: Regions, faults: Faults) -> None:
     """Refuse a time or a rate whose unit seems to stand in a title or a footnote."""
     stated = next(filter(None, map(_UNIT_IN_TEXT.search, found.asides)), None)
     if stated is None:

@@ -13,13 +13,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rapmoo.errors import InputError, located, unknown
-from rapmoo.files.faults import Flags, Refusal, mend_of
 from rapmoo.files.tables.headers import SURE_SCORE
 from rapmoo.files.text import decode, read_bytes
 from rapmoo.files.workbooks.archive import prepared
 from rapmoo.files.workbooks.limits import MAX_COLUMNS, MAX_ROWS, SIZE_LIMIT, check_extent
 from rapmoo.files.workbooks.marks import Cell, Marks
 from rapmoo.files.workbooks.xlsx import TOO_LARGE
+from rapmoo.notices import Notice, note
+from rapmoo.remedies import Remedy
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
@@ -65,7 +66,7 @@ class Grid:
     place: str
     rows: Rows
     delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     marks_percent: bool = True
     marks: Marks = field(default_factory=Marks)
     merged: set[Cell] = field(default_factory=set)
@@ -151,7 +152,7 @@ def _workbook_grid(data: bytes, file: str, score: Score, sheet: str | None) -> G
         name = _sheet_with_table(reader, score) if sheet is None else _named(reader, str(sheet))
         rows = _rows_of(reader, name)
     except InputError as error:
-        raise Refusal(f"{file}: {error}", mend_of(error)) from None
+        raise error.at(file) from None
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # the reader's own panics are not Exceptions
@@ -164,8 +165,8 @@ def _workbook_grid(data: bytes, file: str, score: Score, sheet: str | None) -> G
         raise InputError(f"{place}: {SIZE_LIMIT}")
     marks = book.marks_of(name)
     if marks is None:
-        note = "Its formats could not be read: hidden, struck-out and merged cells went unseen."
-        return Grid(place, rows, None, [f"{place}: {note}"], marks_percent=False)
+        unseen = "Its formats could not be read: hidden, struck-out and merged cells went unseen."
+        return Grid(place, rows, None, [note(unseen, place=place)], marks_percent=False)
     return Grid(place, rows, marks=marks, merged=marks.spell_out(rows))
 
 
@@ -203,9 +204,9 @@ def _sheet_with_table(reader: CalamineWorkbook, score: Score) -> str:
     tables = [name for name in visible if scores[name] >= SURE_SCORE]
     tables = tables or [name for name in visible if scores[name]]
     if len(tables) > 1:
-        raise Refusal(
-            f"choose one of its sheets with --sheet: {', '.join(tables)}.",
-            Flags(sheet=max(tables, key=scores.__getitem__)),
+        raise InputError(
+            f"choose one of its sheets with {Remedy('sheet')}: {', '.join(tables)}.",
+            remedies=[Remedy("sheet", max(tables, key=scores.__getitem__))],
         )
     return (tables or visible)[0]
 

@@ -7,16 +7,18 @@ from operator import attrgetter
 from pathlib import Path
 
 from rapmoo.errors import InputError, check_choice, located
-from rapmoo.files.faults import Faults, Flags, NoRows, Refusal, column_flag, rows_named
+from rapmoo.files.faults import Faults, Flags, NoRows, Refusal, rows_named
 from rapmoo.files.record import Record
 from rapmoo.files.tables.cells import CellReader
 from rapmoo.files.tables.column import TableColumn, decimal_marks
 from rapmoo.files.tables.headers import NAMES, Header, HeaderReader
 from rapmoo.files.tables.numbers import plain
-from rapmoo.files.tables.outline import Outline, outline
+from rapmoo.files.tables.regions import Regions, find_regions
 from rapmoo.files.tables.selection import Request, select
 from rapmoo.files.tables.sheets import Grid, read_grid
 from rapmoo.files.tables.words import key_of
+from rapmoo.notices import Notice, note
+from rapmoo.remedies import AS_PARTS, ignoring, read_as
 from rapmoo.system.columns import Column
 from rapmoo.system.fields import DUTY_CYCLE, QUANTITY
 
@@ -29,13 +31,13 @@ class Table:
     used: list[TableColumn]
     unused: list[TableColumn]
     grid: Grid
-    outline: Outline
+    regions: Regions
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         """On how it was read."""
         reading = _reading_note(self.grid.place, self.used, self.unused)
-        return [*self.grid.notes, reading, *self.outline.notes]
+        return [*self.grid.notes, reading, *self.regions.notes]
 
     @property
     def units(self) -> dict[str, str]:
@@ -46,31 +48,44 @@ class Table:
         return units
 
     @property
+    def columns(self) -> list[TableColumn]:
+        """Used or not, from left to right."""
+        return sorted((*self.used, *self.unused), key=attrgetter("index"))
+
+    @property
     def headers(self) -> list[Header]:
         """Of the columns that hold anything, from left to right."""
-        columns = sorted((*self.used, *self.unused), key=lambda column: column.index)
-        return [column.header for column in columns if column.cells]
+        return [column.header for column in self.columns if column.cells]
+
+    def texts_before(self, names: TableColumn) -> list[TableColumn]:
+        """The columns of text to the left of some names, which are not used and may group them."""
+        return [
+            column
+            for column in self.unused
+            if column.cells and column.index < names.index
+            if not (column.header.is_chosen or column.header.is_label or column.is_numeric)
+        ]
 
     def column(self, field: str) -> TableColumn | None:
         """The column that gives this field."""
         return next((column for column in self.used if column.name == field), None)
 
-    def leave_out_cells(self, column: TableColumn, faults: Mapping[int, str]) -> list[str]:
-        """Take as blank the cells that have these faults, by row, and return the warning of it.
+    def leave_out_cells(self, column: TableColumn, faults: Mapping[int, str]) -> None:
+        """Take as blank the cells that have these faults, by row, and warn of it.
 
         If most have one, the whole column goes, and is warned of like any that is not used.
         """
         if not faults:
-            return []
+            return
         row, fault = next(iter(faults.items()))
         if column.header.field is None or 2 * len(faults) > len(column.cells):
             self.leave_out(column, f"row {row}: {fault}")
-            return []
+            return
         for record in self.records:
             if record.row in faults:
                 record.values.pop(column.name, None)
         where = rows_named(list(faults))
-        return [f'"{column.header.text}" is taken as blank in {where}: {fault} Mend it.']
+        self.regions.warn(f'"{column.header.text}" is taken as blank in {where}: {fault} Mend it.')
 
     def leave_out(self, column: TableColumn, fault: str = "") -> None:
         """Stop using a column. `fault` says why, if a cell is the reason."""
@@ -132,7 +147,7 @@ def read_table(
     grid = read_grid(path, reader.score, flags.sheet, encoding)
     faults = Faults()
     essential = {column.name for column in (*columns, *decided) if column.essential}
-    found = outline(grid, reader, essential, flags, faults)
+    found = find_regions(grid, reader, essential, flags, faults)
     with located(found.place):
         _check_chosen(flags.columns, found.headers)
     used, unused = select(found, request, grid.marks, faults)
@@ -207,7 +222,7 @@ def _name_subsystems(table: Table, stem: str, flags: Flags, faults: Faults) -> N
         # Alternatives come in no quantities, so this is a flat list.
         names.meaning = Column("subsystem", "text")
         headers["subsystem"] = headers.pop("type")
-        _doubt_flat_list(table, names)
+        _warn_of_flat_list(table, names)
     else:
         texts = [c for c in table.unused if c.cells and not (c.is_numeric or c.header.is_label)]
         first = min([names, *texts] if names else texts, key=attrgetter("index"), default=None)
@@ -215,23 +230,23 @@ def _name_subsystems(table: Table, stem: str, flags: Flags, faults: Faults) -> N
         naming = first.header.text if first and _tells_apart(first, table) else None
         faults.add(
             f"{table.grid.place}: it has no subsystem column. Add one that says which parts are "
-            f"alternatives, or name it with {column_flag(naming or 'HEADER', 'subsystem')}. "
-            "If all rows are parts of one unit, add --rows parts.",
-            Flags({naming: "subsystem"} if naming else {}),
+            f"alternatives, or name it with {read_as(naming or 'HEADER', 'subsystem')}. "
+            f"If all rows are parts of one unit, add {AS_PARTS}.",
+            *([read_as(naming, "subsystem")] if naming else []),
         )
 
 
-def _doubt_flat_list(table: Table, names: TableColumn) -> None:
+def _warn_of_flat_list(table: Table, names: TableColumn) -> None:
     """Texts that repeat to the left of the names may be subsystems, under an unknown header."""
-    for column in table.unused:
+    for column in table.texts_before(names):
         header = column.header
-        is_free = column.cells and not (header.is_chosen or header.is_label or column.is_numeric)
-        if is_free and column.index < names.index and not _tells_apart(column, table):
+        if not _tells_apart(column, table):
             column.is_explained = True
-            table.outline.warnings.append(
+            table.regions.warn(
                 f'Every row is taken as a subsystem of its own, but "{header.text}" seems to group '
-                f"them. If it names the subsystems, add {column_flag(header.text, 'subsystem')}. "
-                f"If not, add {column_flag(header.text, 'ignore')}."
+                "them.",
+                Notice("If it names the subsystems, add", read_as(header.text, "subsystem")),
+                Notice("If not, add", ignoring(header.text)),
             )
             return
 
@@ -242,7 +257,7 @@ def _tells_apart(column: TableColumn, table: Table) -> bool:
 
 def _read_cells(table: Table, faults: Faults) -> None:
     by_row = {record.row: record for record in table.records}
-    # A doubtful separator is settled by its column, or else by the whole table.
+    # An ambiguous separator is settled by its column, or else by the whole table.
     marks = {column: decimal_marks(column) for column in table.used}
     table_marks = set().union(*marks.values())
     for column in list(table.used):
@@ -264,19 +279,18 @@ def _read_cells(table: Table, faults: Faults) -> None:
                 faults.add_of_row(error, row)
                 if isinstance(error, Refusal):  # of the whole column
                     break
-        table.outline.warnings.extend([*reader.warnings, *table.leave_out_cells(column, unread)])
+        table.regions.warnings.extend(reader.warnings)
+        table.leave_out_cells(column, unread)
 
 
-def _reading_note(place: str, used: list[TableColumn], unused: list[TableColumn]) -> str:
+def _reading_note(place: str, used: list[TableColumn], unused: list[TableColumn]) -> Notice:
     read = []
     for column in used:
         remark = f" ({column.remark})" if column.remark else ""
         read.append(f'"{column.header.text}" as {column.name}{remark}')
     others = [f'"{c.header.text}"' if c.cells else f'"{c.header.text}" (empty)' for c in unused]
-    note = f"{place}: read {', '.join(read)}."
-    if others:
-        note += f" Not used: {', '.join(others)}."
-    return note
+    not_used = f"Not used: {', '.join(others)}." if others else ""
+    return note(f"read {', '.join(read)}.", not_used, place=place)
 
 
 def _under_subsystems(records: list[Record], place: str, faults: Faults) -> list[Record]:

@@ -7,7 +7,7 @@ from functools import reduce
 from statistics import fmean
 from typing import NamedTuple
 
-from rapmoo.errors import located, unknown
+from rapmoo.errors import located, needs_mission_time, unknown
 from rapmoo.files.markup import Element
 from rapmoo.files.trees.scopes import Definition, Definitions, name_of
 from rapmoo.reliability.structures.wiring import bottom_up
@@ -103,31 +103,31 @@ class Figures:
         with located(f'line {event.element.line}: event "{event.name}"'):
             return Fixed.failing(probability.number)
 
-    def notes(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """What a user should know of the figures that were asked for."""
-        notes = []
+        warnings = []
         if self._deviates:
-            notes.append(
+            warnings.append(
                 f"The uncertain figures of {some_of(list(self._deviates))} are taken at their "
                 "means. The result is a point estimate."
             )
         if self._histograms:
-            notes.append(
+            warnings.append(
                 f"In the histograms of {some_of(list(self._histograms))}, a bin is read as an "
                 "upper bound and a weight. The format can also be read as giving the figure "
                 "second, with another mean. Check it, or give the mean as a <float>."
             )
         if self._frozen:
-            notes.append(
+            warnings.append(
                 f"The probabilities of {some_of(list(self._frozen))} are those at the mission "
                 "time, and are taken as constants."
             )
         if self._in_other_units:
-            notes.append(
+            warnings.append(
                 f"Units are not converted, and those of {some_of(list(self._in_other_units))} are "
                 "not hours. Check that rates and times agree."
             )
-        return notes
+        return warnings
 
     def _evaluate(self, definition: Definition) -> None:
         """Its parameters have their values already."""
@@ -173,10 +173,8 @@ class Figures:
             return self._values[self._parameter(element, owner)]
         if element.tag in _MISSION_TIME:
             if self._mission_time is None:
-                raise element.error(
-                    f'"{owner.name}" depends on time. Give a mission_time (--mission-time), in '
-                    "the unit of the tree's rates."
-                )
+                error = needs_mission_time(f'"{owner.name}"', "the unit of the tree's rates")
+                raise error.at(f"line {element.line}")
             return _Value(self._mission_time, reads_time=True)
         if element.tag == "histogram":
             self._histograms[owner.name] = None

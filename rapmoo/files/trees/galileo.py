@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from rapmoo.errors import InputError, check_name, check_number, located, unknown
+from rapmoo.errors import InputError, check_name, check_number, located, needs_mission_time, unknown
 from rapmoo.files.trees.tree import FaultTree, Gate, negation, vote
 from rapmoo.reliability.units.lives import Exponential, Fixed, Life
 
@@ -145,10 +145,7 @@ def _life(place: str, tokens: list[_Token], mission_time: float | None) -> Life 
         if values["lambda"] == 0:
             return Fixed(1.0)
         if mission_time is None:
-            raise InputError(
-                "it depends on time. Give a mission_time (--mission-time), in the unit of the "
-                "tree's rates."
-            )
+            raise needs_mission_time("it", "the unit of the tree's rates")
         return Exponential(values["lambda"])
 
 

@@ -47,19 +47,21 @@ class _Reader:
                 self._gates[definition.name] = self._house_event(definition)
         read = {name for _, inputs in self._gates.values() for name in inputs}
         tops = [d.name for d in definitions if d.kind == "gate" and d.name not in read]
-        return FaultTree(self._gates, self._events, tops, self._notes)
+        return FaultTree(self._gates, self._events, tops, self._warnings)
 
-    def _notes(self) -> list[str]:
-        notes = self._figures.notes()
+    def _warnings(self) -> list[str]:
+        warnings = self._figures.warnings()
         if self._definitions.hiding:
-            notes.append(
+            warnings.append(
                 f"Within inner components, the private {some_of(self._definitions.hiding)} is read "
                 "in place of a public definition of that name. Other programs read the public one. "
                 "Rename one, or refer to it by its path."
             )
         if self._unset:
-            notes.append(f"House events with no value are taken as false: {some_of(self._unset)}.")
-        return notes
+            warnings.append(
+                f"House events with no value are taken as false: {some_of(self._unset)}."
+            )
+        return warnings
 
     def _house_event(self, definition: Definition) -> Gate:
         body = definition.body()

@@ -7,6 +7,7 @@ from rapmoo.errors import InputError, check_number, located
 from rapmoo.files.text import decode, read_bytes
 from rapmoo.files.trees.galileo import parse_galileo
 from rapmoo.files.trees.open_psa import parse_open_psa
+from rapmoo.notices import Notice, note
 from rapmoo.reliability.structures.structure import Structure
 from rapmoo.reliability.structures.wiring import bottom_up
 from rapmoo.reliability.units.lives import Fixed, Life
@@ -50,7 +51,7 @@ class TreeFile:
         encoding: str | None = None,
     ) -> None:
         self.path = path
-        self._notes: list[str] = []
+        self._notes: list[Notice] = []
         if mission_time is not None:
             check_number("mission_time", mission_time, strict=True)
         if path.suffix.lower() not in TREE_SUFFIXES:
@@ -83,7 +84,7 @@ class TreeFile:
                 raise InputError(f"more than {most:,} {kind}. Choose a lower gate as top_event.")
         unused = [name for name in tree.events if name not in below]
         if unused and top_event is None:
-            self._notes.append(f'Left out, as they are not below "{top}": {some_of(unused)}.')
+            self._notes.append(note(f'Left out, as they are not below "{top}": {some_of(unused)}.'))
         return Structure.from_fault_tree(top, tree.gates).over(events)
 
     def lives(self, events: Iterable[str]) -> dict[str, Life | Fixed]:
@@ -91,6 +92,6 @@ class TreeFile:
         with located(str(self.path)):
             return {name: self._tree.events[name]() for name in events}
 
-    def warnings(self) -> list[str]:
-        """Doubts about the reading of the tree, and of the lives that were asked for."""
-        return [*self._notes, *self._tree.notes()]
+    def warnings(self) -> list[Notice]:
+        """On the reading of the tree, and of the lives that were asked for."""
+        return [Notice(text) for text in (*self._notes, *self._tree.warnings())]

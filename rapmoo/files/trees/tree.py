@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from rapmoo.errors import InputError, check_choice
 from rapmoo.reliability.units.lives import Fixed, Life
+from rapmoo.remedies import set_to
 from rapmoo.system.display import some_of
 
 #: A gate occurs when at least so many of these inputs do.
@@ -27,14 +28,14 @@ class FaultTree:
         raises an InputError if the file has none that can be used.
     tops
         The gates that may be the top event.
-    notes
-        How the file was read. Asking for a life may add to them.
+    warnings
+        On how the file was read. Asking for a life may add to them.
     """
 
     gates: Mapping[str, Gate]
     events: Mapping[str, Callable[[], Life | Fixed]]
     tops: Sequence[str]
-    notes: Callable[[], list[str]] = field(default=list)
+    warnings: Callable[[], list[str]] = field(default=list)
 
     def top(self, chosen: str | None) -> str:
         """The top event: the user's choice, or the only one that there is."""
@@ -46,7 +47,7 @@ class FaultTree:
         if len(self.tops) > 1:
             raise InputError(
                 f"it has several top events: {some_of(self.tops)}. Choose one with top_event "
-                f"(--set top_event={self.tops[0]})."
+                f"({set_to('top_event', self.tops[0])})."
             )
         return self.tops[0]
 

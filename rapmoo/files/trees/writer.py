@@ -12,7 +12,7 @@ import numpy as np
 
 from rapmoo.errors import InputError
 from rapmoo.files.trees.reading import MAX_EVENTS, MAX_GATES, OPEN_PSA_SUFFIXES
-from rapmoo.files.writing import Destination, check_destination, write_text
+from rapmoo.files.writing import Destination, check_destination, printable, write_text
 from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS
 from rapmoo.reliability.structures.expression import Circuit, Expression, Name, Network, Vote
 from rapmoo.reliability.structures.structure import Structure
@@ -258,5 +258,4 @@ def _identifier(text: str) -> str:
 
 
 def _label(parent: Element, text: str) -> None:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    SubElement(parent, "label").text = printable.strip()
+    SubElement(parent, "label").text = printable(text).strip()

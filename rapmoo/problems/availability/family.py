@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from rapmoo.errors import InputError, located
+from rapmoo.notices import Notice
 from rapmoo.problems.availability.catalogue import RepairedCatalogue
 from rapmoo.problems.availability.fields import (
     MTTR,
@@ -17,6 +18,7 @@ from rapmoo.problems.catalogues.demand import GivenDemand
 from rapmoo.problems.catalogues.duty import values_by_type
 from rapmoo.problems.catalogues.family import UNSERVED, CatalogueFamily
 from rapmoo.reliability.simulators.plant import Plant
+from rapmoo.remedies import Remedy, set_to
 from rapmoo.system.design import Design
 from rapmoo.system.display import some_of
 from rapmoo.system.measures import HOURS_A_YEAR
@@ -54,7 +56,8 @@ class AvailabilityFamily(CatalogueFamily):
         if self.life_cycle is None and LIFE_CYCLE_COST in mentioned:
             raise InputError(
                 f"{LIFE_CYCLE_COST} needs a table [life_cycle], with a horizon and a downtime_cost."
-                " Or add --set life_cycle.horizon=10y --set life_cycle.downtime_cost=VALUE."
+                f" Or add {set_to('life_cycle.horizon', '10y')} "
+                f"{set_to('life_cycle.downtime_cost', 'VALUE')}."
             )
         if self.life_cycle is not None and any(map(_has_repair_cost, subsystems)):
             subsystems = [_with_repairs(subsystem) for subsystem in subsystems]
@@ -104,8 +107,11 @@ class AvailabilityFamily(CatalogueFamily):
             )
         elif model.mission_time is not None and not model.system.reads("mission_time"):
             warnings.append(
-                "mission_time has no effect: this is the availability in the long run. For the "
-                "reliability over a mission with no repair, add --model rap."
+                Notice(
+                    "mission_time has no effect: this is the availability in the long run. For "
+                    "the reliability over a mission with no repair, add",
+                    Remedy("model", "rap"),
+                )
             )
         is_in_hours = model.units.get("time") == "h"
         if self.life_cycle is not None and is_in_hours and self.life_cycle.horizon <= _MOST_YEARS:

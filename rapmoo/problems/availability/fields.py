@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from rapmoo.errors import InputError
+from rapmoo.errors import InputError, needs_mission_time
 from rapmoo.reliability.units.lives import Erlang, Fixed, complement, is_exponential
+from rapmoo.remedies import ignoring
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Component
 
@@ -91,7 +92,7 @@ def event_unit(component: Component, time: float | None) -> RepairedUnit:
     """A basic event or a fixed part, whose probability is its unavailability."""
     life = component.checked_life()
     if time is None and not isinstance(life, Fixed):
-        raise InputError("its life depends on time. Give a mission_time (--mission-time).")
+        raise needs_mission_time()
     down = float(life.cdf(time or 1.0))
     return RepairedUnit(down, max(complement(down), _RATES[0]), has_rates=False)
 
@@ -101,7 +102,7 @@ def _of_availability(availability: float, has_more: bool) -> RepairedUnit:
         raise FieldError(
             UNIT_AVAILABILITY.name,
             "an availability stands instead of a life and a repair, not beside them. Keep one, "
-            'or add --column "HEADER=ignore".',
+            f"or add {ignoring('HEADER')}.",
         )
     if availability == 0:
         raise FieldError(UNIT_AVAILABILITY.name, "availability must be above 0. Remove the row.")

@@ -9,8 +9,8 @@ from rapmoo.errors import InputError
 from rapmoo.exact.search import Clock
 from rapmoo.problems.catalogues.arrays import CatalogueArrays
 from rapmoo.problems.catalogues.catalogue import Catalogue
+from rapmoo.problems.catalogues.cautions import demand_warnings
 from rapmoo.problems.catalogues.demand import CAPACITY, Demand, GivenDemand
-from rapmoo.problems.catalogues.doubts import demand_doubts
 from rapmoo.problems.catalogues.menus import listed
 from rapmoo.problems.standing import standing_row, standing_types
 from rapmoo.reliability.units.capacity import unserved_share
@@ -90,7 +90,7 @@ class CatalogueFamily(Family[Model]):
         return {UNSERVED: unserved_share(known, self.demand.levels, self.demand.weights)}
 
     def warnings(self, model: Model) -> list[str]:
-        return demand_doubts(model, catalogues_of(model), self.demand)
+        return demand_warnings(model, catalogues_of(model), self.demand)
 
     def setting_in_words(self, model: Model) -> list[str]:
         if self.demand is None:

@@ -67,7 +67,7 @@ class ListedRAP(DesignProblem):
         return DesignRow(subsystem.name, decisions=chosen)
 
     def option_warnings(self, subsystem: Subsystem, /, **chosen: Any) -> list[str]:
-        """Reasons to doubt one option's figures. Each design and front that has it carries them."""
+        """Warnings on one option's figures. Each design and front that has it carries them."""
         return []
 
     def offered_figures(self) -> dict[str, Figure]:

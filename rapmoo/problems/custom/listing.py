@@ -64,7 +64,7 @@ def ask(
         returned = option(**chosen)
         return None if returned is None else _checked(returned, measure, resources)
     except InputError as error:
-        raise InputError(f"{_described(chosen)}: {error}") from None
+        raise error.at(_described(chosen)) from None
     except Exception as error:
         # The cause stays attached, since the fault is in the user's own code.
         raise InputError(

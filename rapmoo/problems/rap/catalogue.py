@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.errors import InputError, located
+from rapmoo.errors import InputError, located, needs_mission_time
 from rapmoo.problems.catalogues.catalogue import Alike, Catalogue
 from rapmoo.problems.catalogues.demand import Demand
 from rapmoo.problems.mission import MissionModel
@@ -69,10 +69,7 @@ class MissionCatalogue(Catalogue, MissionModel):
         if component.available != 1:
             raise InputError("available is for inspected queues. Use max_units in a RAP.")
         if self._time is None and not isinstance(life, Fixed):
-            raise InputError(
-                "its life depends on time. Give a mission_time (--mission-time), "
-                "in hours if the rates have a unit, and else in theirs."
-            )
+            raise needs_mission_time(unit="hours if the rates have a unit, and else in theirs")
         q = float(life.cdf(self._time or 1.0))
         if not 0 <= q <= 1:
             raise InputError(f"its life law gives {q} as a probability. Check its parameters.")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rapmoo.errors import InputError, located
+from rapmoo.errors import InputError, located, needs_mission_time
 from rapmoo.problems.rrap.group import unit_of
 from rapmoo.reliability.units.lives import Fixed
 from rapmoo.system.display import some_of
@@ -57,7 +57,7 @@ def _unreliability(part: Subsystem, time: float | None) -> float:
     with located(f'subsystem "{part.name}"'):
         life = part.catalogue()[0].checked_life()
         if time is None and not isinstance(life, Fixed):
-            raise InputError("its life depends on time. Give a mission_time (--mission-time).")
+            raise needs_mission_time()
         return float(life.cdf(time or 1.0))
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError, check_number, located
 from rapmoo.problems.rrap.group import unit_of
+from rapmoo.remedies import Remedy
 from rapmoo.system.formulas import Formula, as_formula
 from rapmoo.system.formulas.enclosures import Enclosure
 from rapmoo.system.formulas.intervals import Interval
@@ -63,7 +64,7 @@ class Pricing:
         if not self.formulas.keys() & {"cost", *own}:
             raise InputError(
                 "an RRAP needs a cost. Give alpha and beta for the standard one, or a formula, "
-                'such as --use "cost=n * exp(0.01 / (1 - r))".'
+                f"such as {Remedy('uses', 'n * exp(0.01 / (1 - r))', 'cost')}."
             )
         self.dial = self._only_dial()
         read = columns_read(self.formulas.values(), columns)

@@ -7,6 +7,7 @@ from typing import Any
 from rapmoo.errors import InputError
 from rapmoo.problems.safety import fields
 from rapmoo.reliability.units.safety import Channel, Voting
+from rapmoo.remedies import set_to
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Component, Subsystem
 
@@ -35,11 +36,11 @@ class Device:
         given = {column.name: subsystem.value(component, column) for column in fields.OF_EACH_TYPE}
         given["safe_rate"] = _safe_rate(component)
         if given["mttr"] is None:
-            raise InputError("mttr is missing. Give a column of it, or --set mttr=8, in hours.")
+            remedy = set_to("mttr", 8)
+            raise InputError(f"mttr is missing. Give a column of it, or {remedy}, in hours.")
         if given["test_intervals"] is None:
-            raise InputError(
-                "test_intervals is missing. Give a column of it, or --set test_intervals=1y,2y."
-            )
+            remedy = set_to("test_intervals", "1y,2y")
+            raise InputError(f"test_intervals is missing. Give a column of it, or {remedy}.")
         if component.value(fields.TEST_COVERAGE) not in (None, 1):
             raise InputError(
                 "there is no model for a test_coverage below 100%. Remove it to take every proof "

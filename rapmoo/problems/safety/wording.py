@@ -1,4 +1,4 @@
-"""A safety loop's options in words, and the reasons to doubt them."""
+"""A safety loop's options in words, and the warnings on them."""
 
 from collections.abc import Callable, Mapping
 
@@ -51,7 +51,7 @@ def catalogue_warnings(devices: Devices, counts_trips: bool) -> list[str]:
 def group_warnings(
     subsystem: str, device: Device, group: VotedGroup, mission_time: float | None
 ) -> list[str]:
-    """Reasons to doubt the PFD of one option."""
+    """Why the PFD of one option may be wrong."""
     place = f'{subsystem} ("{device.type}", {tested_every(group.interval)})'
     warnings = []
     if group.exposure > MOST_EXPOSURE:

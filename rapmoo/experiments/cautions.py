@@ -8,7 +8,9 @@ from rapmoo.experiments.entries import Contender, Subject
 from rapmoo.experiments.reference import Reference
 from rapmoo.experiments.study import Study
 from rapmoo.experiments.wrappers import judged_problem
+from rapmoo.notices import Notice
 from rapmoo.problems.base import DesignProblem
+from rapmoo.remedies import Remedy
 from rapmoo.system.model import model_of
 
 # A run may beat a sound reference by this much: an optimum is proven to a gap of 1e-6, and a
@@ -42,7 +44,7 @@ def reference_warnings(study: Study, reference: Reference, row: Sequence[Cell]) 
 def problem_warnings(subject: Subject) -> list[str]:
     problem = judged_problem(subject.problem)
     own = model_of(problem).warnings() if isinstance(problem, DesignProblem) else []
-    return [f'Problem "{subject.label}": {warning}' for warning in own]
+    return [Notice(warning, place=f'Problem "{subject.label}"') for warning in own]
 
 
 def version_warnings(
@@ -67,7 +69,10 @@ def failure_warnings(contender: Contender, column: Sequence[Cell]) -> list[str]:
         return []
     first = next((cell.error for cell in column if cell.error), "not recorded")
     error = first.strip().rpartition("\n")[2]
-    return [
+    warning = Notice(
         f'{failed:,} of the {len(runs):,} runs of "{contender.label}" ended in an error, and rank '
-        f"last. Mend the cause, and run again with --retry-failed. The first error: {error}"
-    ]
+        "last. Mend the cause, and run again with",
+        Remedy("retry_failed"),
+        f". The first error: {error}",
+    )
+    return [warning]

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from rapmoo.arrays import BoolArray
+from rapmoo.notices import Notice
 from rapmoo.problems.catalogues.catalogue import Catalogue
 from rapmoo.problems.catalogues.demand import CAPACITY, ROUNDED_SHARE, Demand
 from rapmoo.reliability.structures.blocks import Block, Series
+from rapmoo.remedies import read_as
 from rapmoo.system.display import some_of
 from rapmoo.system.model import Model
 from rapmoo.system.settings import REQUIRED
@@ -20,46 +22,51 @@ _LARGEST_SHARE = 2
 _PERCENT = ("%", "percent")
 
 
-def demand_doubts(
+def demand_warnings(
     problem: Model, catalogues: Sequence[Catalogue], demand: Demand | None
 ) -> list[str]:
     """Each names the cell that it is about, where the problem came from a file."""
     sized = [catalogue for catalogue in catalogues if not catalogue.duty.is_plain]
-    doubts = [doubt for catalogue in sized for doubt in _out_of_reach(problem.source, catalogue)]
+    warnings = [
+        warning for catalogue in sized for warning in _out_of_reach(problem.source, catalogue)
+    ]
     components = (component for catalogue in catalogues for component in catalogue.types)
     if demand is None:
         is_read = problem.system.reads(CAPACITY.name)
         if not is_read and any(CAPACITY.name in (c.parameters or {}) for c in components):
-            doubts.append("capacity has no effect: there is no demand.")
-        return doubts
+            warnings.append("capacity has no effect: there is no demand.")
+        return warnings
     capacities = np.concatenate([catalogue.duty.capacities for catalogue in catalogues])
     given = capacities[np.isfinite(capacities)]
     unit = problem.units.get(CAPACITY.name, "")
     if len(given) == 0:
-        doubts.append(
-            "demand has no effect: no type has a capacity. Add a column of that name, or name "
-            'one with --column "HEADER=capacity".'
+        warnings.append(
+            Notice(
+                "demand has no effect: no type has a capacity. Add a column of that name, or name "
+                "one with",
+                read_as("HEADER", CAPACITY.name),
+            )
         )
     elif demand.in_percent and unit not in _PERCENT and (unit or given.max() <= _LARGEST_SHARE):
-        doubts.insert(
+        warnings.insert(
             0,
             f"The demand is in percent, so it counts as {demand.levels[0]:.12g}, but the "
             f"capacities are {f'in {unit}' if unit else 'not'}. Give both in the same unit.",
         )
     elif given.min() >= _OVERSIZED * demand.levels[0]:
-        doubts.append(
+        warnings.append(
             f"The smallest unit carries {given.min():.12g}, and the demand is only "
             f"{demand.levels[0]:.12g}. Check that both are in the same unit."
         )
-    doubts += [
-        doubt for catalogue in sized for doubt in _unsized(problem.source, catalogue, demand)
+    warnings += [
+        warning for catalogue in sized for warning in _unsized(problem.source, catalogue, demand)
     ]
-    doubts += _shared_load(problem, catalogues, demand)
+    warnings += _shared_load(problem, catalogues, demand)
     if demand.in_percent or unit in _PERCENT:
-        doubts += [
-            doubt for catalogue in sized for doubt in _rounded_down(problem.source, catalogue)
+        warnings += [
+            warning for catalogue in sized for warning in _rounded_down(problem.source, catalogue)
         ]
-    return doubts
+    return warnings
 
 
 def _shared_load(problem: Model, catalogues: Sequence[Catalogue], demand: Demand) -> list[str]:
@@ -106,17 +113,17 @@ def _rounded_down(source: Source, catalogue: Catalogue) -> list[str]:
     """Capacities such as 33%, which are meant as a third, and need a fourth unit as written."""
     duty = catalogue.duty
     peak = duty.levels[0]
-    doubts = []
+    warnings = []
     for kind, component in enumerate(catalogue.types):
         capacity = duty.capacities[kind]
         fewer = int(duty.carried.needs[kind, 0]) - 1
         if fewer > 1 and fewer * capacity >= ROUNDED_SHARE * peak:
-            doubts.append(
+            warnings.append(
                 f"{source.place_of(catalogue.name, component.type, CAPACITY.name)}: {fewer} x "
                 f"{capacity:.12g}% falls just short of {peak:.12g}%, so {fewer + 1} must work. If "
                 f"{fewer} will do, write {np.ceil(100 * peak / fewer) / 100:.12g}."
             )
-    return doubts
+    return warnings
 
 
 def _out_of_reach(source: Source, catalogue: Catalogue) -> list[str]:

@@ -7,13 +7,15 @@ from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from rapmoo.errors import InputError
-from rapmoo.files.faults import Faults, Flags, ranges, rows_named
+from rapmoo.files.faults import Faults, Flags, rows_named
 from rapmoo.files.tables.column import is_number
 from rapmoo.files.tables.header_rows import find_head
 from rapmoo.files.tables.headers import SURE_SCORE, Header, HeaderReader
 from rapmoo.files.tables.numbers import name_of
 from rapmoo.files.tables.sheets import Grid
 from rapmoo.files.tables.words import key_of, row_labels
+from rapmoo.notices import Notice, note
+from rapmoo.remedies import Remedy, keeping, skipping
 
 _TOTAL = re.compile(
     r"(grand |sub-?|system )?(totals?|sum)\b( (cost|price|weight|mass))?:?", re.IGNORECASE
@@ -25,7 +27,7 @@ _MAX_LABEL_LENGTH = 40
 
 
 @dataclass(frozen=True)
-class Outline:
+class Regions:
     """The parts of a grid. Rows are numbered from 1, as a spreadsheet shows them.
 
     Parameters
@@ -39,7 +41,7 @@ class Outline:
     totals
         The cells of the rows that were skipped as totals, by number.
     notes, warnings
-        What the user should know of the rows that were skipped, and the doubts about rows.
+        What the user should know of the rows that were skipped, and of those that may be misread.
     """
 
     headers: list[Header]
@@ -48,13 +50,17 @@ class Outline:
     texts: dict[int, list[str]]
     asides: list[str] = field(default_factory=list)
     totals: dict[int, list[Any]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def indices(self, fields: Collection[str]) -> list[int]:
         """Of the columns that mean any of these fields, the likeliest first."""
         found = [index for index, header in enumerate(self.headers) if header.field in fields]
         return sorted(found, key=lambda index: self.headers[index].rank)
+
+    def warn(self, *pieces: str | Remedy) -> None:
+        """Add a warning."""
+        self.warnings.append(Notice(*pieces))
 
     def skip(self, number: int) -> None:
         """Leave out a row."""
@@ -86,16 +92,16 @@ class _Line(NamedTuple):
         return [text for text in self.cells if text]
 
 
-def outline(
+def find_regions(
     grid: Grid, reader: HeaderReader, essential: Collection[str], flags: Flags, faults: Faults
-) -> Outline:
+) -> Regions:
     """Find the table in a grid. A row with a value in an `essential` field is data."""
     texts = [[name_of(cell) for cell in row] for row in grid.rows]
     head = find_head(texts, reader, grid.place)
     head_texts = [texts[number - 1] for number in head.rows]
     below = enumerate(texts[head.rows.stop - 1 :], start=head.rows.stop)
     rows = {number: row for number, row in below if _has_content(row) and row not in head_texts}
-    found = Outline(
+    found = Regions(
         head.headers,
         f"{grid.place}, row {head.rows.start}",
         body={number: grid.rows[number - 1] for number in rows},
@@ -110,7 +116,7 @@ def outline(
     _check_widths(found, grid, faults)
     covered = {row: cell for (row, _), cell in grid.marks.covered.items() if row in found.body}
     if covered:
-        found.warnings.append(
+        found.warn(
             f"Merged cells hide other values in {rows_named(list(covered))}, such as "
             f'"{name_of(covered[min(covered)])[:30]}". What the sheet shows is read. Unmerge them '
             "to see which is right."
@@ -123,7 +129,7 @@ def _has_content(row: list[str]) -> bool:
     return bool("".join(row).strip("-=:_"))
 
 
-def _obey(found: Outline, flags: Flags, place: str, numbers: range) -> None:
+def _obey(found: Regions, flags: Flags, place: str, numbers: range) -> None:
     for number in sorted(flags.skip_rows | flags.keep_rows):
         if number not in numbers:
             raise InputError(
@@ -134,17 +140,19 @@ def _obey(found: Outline, flags: Flags, place: str, numbers: range) -> None:
             raise InputError(f"{place}: row {number} is both to skip and to keep. Choose one.")
     if flags.skip_rows:
         found.skip_parts(flags.skip_rows)
-        found.notes.append(f"Skipped as asked: {rows_named(sorted(flags.skip_rows))}.")
+        found.notes.append(note(f"Skipped as asked: {rows_named(sorted(flags.skip_rows))}."))
 
 
-def _note_parameters(found: Outline, titles: list[list[str]]) -> None:
+def _note_parameters(found: Regions, titles: list[list[str]]) -> None:
     for number, row in enumerate(titles, start=1):
         filled = [text for text in row if text]
         if filled and _is_parameter(filled[0]) and re.search(r"\d", " ".join(filled)):
-            found.notes.append(f'Row {number} ("{filled[0][:30]}") is not data, and is not used.')
+            found.notes.append(
+                note(f'Row {number} ("{filled[0][:30]}") is not data, and is not used.')
+            )
 
 
-def _check_one_table(found: Outline, reader: HeaderReader, place: str, faults: Faults) -> None:
+def _check_one_table(found: Regions, reader: HeaderReader, place: str, faults: Faults) -> None:
     """Refuse another header, since the rows under it would be read by the first."""
     numbers = list(found.texts)
     for above, number in pairwise(numbers):
@@ -154,14 +162,14 @@ def _check_one_table(found: Outline, reader: HeaderReader, place: str, faults: F
             faults.add(
                 f"{place}, row {number}: another table begins here, with other headers. Move it to "
                 "a sheet of its own.",
-                Flags(skip_rows=rest),
+                skipping(rest),
             )
             found.skip_parts(rest)
             return
 
 
-def _skip_struck(found: Outline, grid: Grid, kept: Collection[int]) -> None:
-    """A row is struck out if its name is. One struck figure is only a doubt."""
+def _skip_struck(found: Regions, grid: Grid, kept: Collection[int]) -> None:
+    """A row is struck out if its name is. One struck figure is only warned of."""
     struck: dict[int, set[int]] = {}
     for (number, index), style in grid.marks.styles.items():
         if style.struck and number in found.body and number not in kept:
@@ -171,19 +179,19 @@ def _skip_struck(found: Outline, grid: Grid, kept: Collection[int]) -> None:
     partly = [number for number, indices in struck.items() if not indices & name]
     if whole:
         found.skip_parts(set(whole))
-        found.warnings.append(f"Struck out, and so skipped: {rows_named(whole)}. {settle(whole)}")
+        found.warn(f"Struck out, and so skipped: {rows_named(whole)}.", settle(whole))
     if partly:
-        found.warnings.append(
-            f"Struck-out cells were read like any other in {rows_named(partly)}. {settle(partly)}"
+        found.warn(
+            f"Struck-out cells were read like any other in {rows_named(partly)}.", settle(partly)
         )
 
 
-def settle(rows: Collection[int]) -> str:
-    """The sentence that names the flags for rows in doubt."""
-    return f"Settle it with --skip-rows {ranges(rows)} or --keep-rows {ranges(rows)}."
+def settle(rows: Collection[int]) -> Notice:
+    """The sentence for rows that may or may not be data."""
+    return Notice("Settle it with", skipping(rows), keeping(rows))
 
 
-def _check_widths(found: Outline, grid: Grid, faults: Faults) -> None:
+def _check_widths(found: Regions, grid: Grid, faults: Faults) -> None:
     """Refuse a value that has spilled past the header, as an unquoted 1,200 or 0,95 does."""
     width = len(found.headers)
     for number, row in list(found.texts.items()):
@@ -205,7 +213,7 @@ def splits_thousands(row: list[str]) -> bool:
 
 
 def _skip_asides(
-    found: Outline, essential: Collection[str], kept: Collection[int], place: str, faults: Faults
+    found: Regions, essential: Collection[str], kept: Collection[int], place: str, faults: Faults
 ) -> None:
     """Skip totals, parameters and notes. A row that could be a part is never skipped in silence."""
     lines = list(_lines(found, essential))
@@ -224,9 +232,9 @@ def _skip_asides(
                 _skip_with_note(found, line.number, line.filled[0])
             elif is_apart and line.number > last_data > 0 and len(line.filled) == 1:
                 found.skip(line.number)
-                found.warnings.append(
-                    f'Row {line.number} ("{line.filled[0][:30]}") has no figures, and was skipped. '
-                    f"{settle([line.number])}"
+                found.warn(
+                    f'Row {line.number} ("{line.filled[0][:30]}") has no figures, and was skipped.',
+                    settle([line.number]),
                 )
         elif has_types and is_total(label):
             if line.type and line.subsystem and line.number < last_data:
@@ -239,15 +247,16 @@ def _skip_asides(
             _skip_with_note(found, line.number, label)
         elif not line.type and _is_parameter(line.subsystem) and (is_apart or " " in label):
             found.skip(line.number)
-            found.warnings.append(
+            found.warn(
                 f'Row {line.number} ("{label}") looks like a parameter, and was skipped. Its value '
-                f"is not used. {settle([line.number])}"
+                "is not used.",
+                settle([line.number]),
             )
     if len(gaps) == 1:
-        _doubt_trailing_rows(found, [line for line in lines if line.number >= apart], kept)
+        _warn_of_trailing_rows(found, [line for line in lines if line.number >= apart], kept)
 
 
-def _doubt_trailing_rows(found: Outline, lines: list[_Line], kept: Collection[int]) -> None:
+def _warn_of_trailing_rows(found: Regions, lines: list[_Line], kept: Collection[int]) -> None:
     """A few names with one figure each, set apart under a table, are often its parameters."""
     rows = [
         line.number
@@ -256,15 +265,15 @@ def _doubt_trailing_rows(found: Outline, lines: list[_Line], kept: Collection[in
         if line.has_data and not is_total(line.subsystem)
     ]
     if rows and 2 * len(lines) <= len(found.body):
-        found.warnings.append(
-            f"Read as parts, though set apart like parameters: {rows_named(rows)}. {settle(rows)}"
+        found.warn(
+            f"Read as parts, though set apart like parameters: {rows_named(rows)}.", settle(rows)
         )
 
 
-def _skip_with_note(found: Outline, number: int, text: str) -> None:
+def _skip_with_note(found: Regions, number: int, text: str) -> None:
     found.skip(number)
     found.asides.append(text)
-    found.notes.append(f'Row {number} ("{text[:30]}") is not data, and was skipped.')
+    found.notes.append(note(f'Row {number} ("{text[:30]}") is not data, and was skipped.'))
 
 
 def is_total(label: str) -> bool:
@@ -279,7 +288,7 @@ def _is_parameter(label: str) -> bool:
     return key_of(without_unit) in row_labels("parameter")
 
 
-def _lines(found: Outline, essential: Collection[str]) -> Iterator[_Line]:
+def _lines(found: Regions, essential: Collection[str]) -> Iterator[_Line]:
     of_subsystem = found.indices(["subsystem"])[:1]
     of_type = found.indices(["type"])[:1]
     of_data = found.indices(essential)
