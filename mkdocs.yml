@@ -15,6 +15,8 @@ theme:
   font: false  # the theme's fonts would come from the network
   features: [navigation.sections, navigation.footer, content.code.copy]
 
+extra_css: [tables.css]
+
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
@@ -34,6 +36,10 @@ plugins:
             docstring_section_style: list
             # Some classes take their documented keywords through **kwargs.
             docstring_options: { warnings: false }
+            extensions: [docs/hooks/shared_entries.py]
+            merge_init_into_class: true
+            show_signature_annotations: true
+            show_bases: false
             filters: ["!^_"]
             separate_signature: true
             show_root_heading: true

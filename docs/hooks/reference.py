@@ -13,12 +13,13 @@ PACKAGES = (
     "rapmoo.report",
     "rapmoo.reliability",
 )
+PROMISE = "A method that [the manual](../api.md) does not name is internal, and may change."
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     for name in PACKAGES:
         package = importlib.import_module(name)
         entries = [f"::: {name}.{public}" for public in package.__all__]
-        text = "\n\n".join([f"# {name}", package.__doc__, *entries])
+        text = "\n\n".join([f"# {name}", package.__doc__, PROMISE, *entries])
         files.append(File.generated(config, f"reference/{name}.md", content=text))
     return files
