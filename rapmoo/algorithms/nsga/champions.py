@@ -1,4 +1,4 @@
-"""Further parents for `nsga3` in many objectives: the best designs so far under many weightings.
+"""Further parents for `nsga3` in many objectives: the best so far, by many weightings and budgets.
 
 There nearly every design is non-dominated, so niching alone decides who survives. It keeps a design
 for its direction, however far behind the front it is, and the population drifts. Besides, all
@@ -13,18 +13,23 @@ import numpy as np
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout, objectives
 from rapmoo.algorithms.operators.mating import CORNER
-from rapmoo.arrays import BoolArray, FloatArray
+from rapmoo.arrays import BoolArray, FloatArray, IntArray
 
 #: With fewer, dominance still moves the population forward.
 LEAST_OBJECTIVES = 5
 
-_WEIGHTINGS = 3000
+_WEIGHTINGS = 1000
 _UNEVENNESS = 3  # the power of an exponential draw, so that a few resources decide each weighting
 # Most of the volume is at the lean end, so the leading objective mostly weighs as one among all.
 # In this share of the weightings it weighs between these multiples of all the others together.
-_LED_SHARE = 0.2
-_LEADS = (0.15, 4.0)
-_BATCHES_PER_CONTEST = 3  # a contest costs as much as a generation does
+_LED_SHARE = 0.25
+_LEADS = (0.25, 5.0)
+# Weightings pick only designs on the front's convex hull. The hypervolume is the mean gain within
+# a uniform budget, whose best design mostly lies between those.
+_BUDGETS = 3000
+_BUDGETS_SHARE = 0.55  # of the parents. With more, the reliable end is neglected
+_STEPS = 200  # of each objective's range, so that the designs within each amount can be listed
+_BATCHES_PER_CONTEST = 4  # a contest costs as much as a generation does
 _SUITORS = 200  # a mate is the nearest of so many
 _SHARED = 0.3  # of a mate's subsystems are the champion's, so that a child stays near one of them
 #: The factor on the mutation's `prob`: good options are soon found, and good combinations are not.
@@ -32,9 +37,11 @@ MUTATION_FACTOR = 0.4
 
 
 class Champions:
-    """For each of some fixed weightings, the feasible design that dominates the largest box.
+    """The feasible designs that win some fixed weightings and budgets.
 
-    The box reaches to the worst corner of the objectives, and its sides are raised to the weights.
+    A weighting goes to the design that dominates the largest box, which reaches to the worst corner
+    of the objectives and has its sides raised to the weights. A budget bounds every objective but
+    the leading one, and goes to the design within it that is best in that one.
 
     Parameters
     ----------
@@ -53,6 +60,10 @@ class Champions:
         weights[:, layout.lead] = weights.sum(axis=1) * np.where(led, heavy, light)
         self._layout = layout
         self._weights = weights.astype(np.float32)
+        # [objective, budget], in steps
+        self._budgets = (CORNER * _STEPS * random.random((layout.n_obj, _BUDGETS))).astype(np.uint8)
+        self._budgets[layout.lead] = _STEPS
+        self._odds = np.zeros(0)  # of each champion, to be a parent
         self._X = np.zeros((0, len(layout.owner)))
         self._F = np.zeros((0, layout.n_obj))
         self._challengers: list[Batch] = []
@@ -71,16 +82,35 @@ class Champions:
         F = np.vstack([self._F, *map(objectives, self._challengers)])
         self._challengers = []
         if len(X):
-            sides = np.log(CORNER - _scaled(F)).astype(np.float32)
-            winners = np.unique((self._weights @ sides.T).argmax(axis=1))
-            self._X = X[winners]
-            self._F = F[winners]
+            scaled = _scaled(F)
+            odds = (1 - _BUDGETS_SHARE) * _shares_won(self._by_weightings(scaled), len(X))
+            odds += _BUDGETS_SHARE * _shares_won(self._by_budgets(scaled), len(X))
+            self._X = X[odds > 0]
+            self._F = F[odds > 0]
+            self._odds = odds[odds > 0] / odds.sum()
+
+    def _by_weightings(self, scaled: FloatArray) -> IntArray:
+        """The row that wins each."""
+        sides = np.log(CORNER - scaled).astype(np.float32)
+        return (self._weights @ sides.T).argmax(axis=1)
+
+    def _by_budgets(self, scaled: FloatArray) -> IntArray:
+        """The row that wins each of those that any row fits."""
+        order = np.argsort(scaled[:, self._layout.lead])
+        uses = (_STEPS * scaled[order].T).astype(np.uint8, order="C")  # [objective, design]
+        amounts = np.arange(self._budgets.max() + 1, dtype=np.uint8)
+        # [objective, amount, design], with a bit for each design
+        within = np.packbits(uses[:, None] <= amounts[:, None], axis=2)
+        objective = np.arange(len(uses))[:, None]
+        bits = np.bitwise_and.reduce(within[objective, self._budgets])
+        fits = np.unpackbits(bits, axis=1).view(bool)  # [budget, design]
+        return order[fits.argmax(axis=1)[fits.any(axis=1)]]
 
     def parents(self, pairs: int, random: np.random.Generator) -> FloatArray:
         """[parent, pair, variable]: champions, each with a mate that is near in the objectives."""
         scaled = _scaled(self._F)
-        first = random.integers(len(self), size=pairs)
-        suitors = random.integers(len(self), size=_SUITORS)
+        first = random.choice(len(self), pairs, p=self._odds)
+        suitors = random.choice(len(self), _SUITORS, p=self._odds)
         # [pair, suitor]: the squared distance, less a term that is the same along each row.
         distances = (scaled[suitors] ** 2).sum(axis=1) - 2 * scaled[first] @ scaled[suitors].T
         distances[first[:, None] == suitors] = np.inf
@@ -92,6 +122,11 @@ class Champions:
     def are_new(self, X: FloatArray) -> BoolArray:
         """Which rows have not been evaluated. Parents that live long repeat their children."""
         return np.array([code not in self._evaluated for code in _checksums(X)], dtype=bool)
+
+
+def _shares_won(winners: IntArray, count: int) -> FloatArray:
+    """Of each of `count` rows. A design at an end of the front wins often, having few rivals."""
+    return np.bincount(winners, minlength=count) / max(len(winners), 1)
 
 
 def _scaled(F: FloatArray) -> FloatArray:
