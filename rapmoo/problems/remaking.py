@@ -3,8 +3,8 @@
 import copy
 import functools
 import inspect
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar, cast
 
 from rapmoo.errors import InputError, check_choice
 from rapmoo.problems.face import ProblemFace, give_source, held_by
@@ -33,17 +33,24 @@ def remembering(init: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def with_shared_keywords(base: Callable[..., None]) -> Callable[[Constructor], Constructor]:
-    """Show the keywords of `base` in the signature of a constructor that passes them on."""
+def with_shared_keywords(
+    base: Callable[..., None], but: Collection[str] = ()
+) -> Callable[[Constructor], Constructor]:
+    """Let a constructor that passes on the keywords of `base` show them, and take no others."""
 
     def decorate(init: Constructor) -> Constructor:
-        signature = inspect.signature(init)
-        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        shared = [
-            p for p in inspect.signature(base).parameters.values() if p.kind is p.KEYWORD_ONLY
-        ]
-        vars(init)["__signature__"] = signature.replace(parameters=[*own, *shared])
-        return init
+        own = [p for p in inspect.signature(init).parameters.values() if p.kind != p.VAR_KEYWORD]
+        theirs = inspect.signature(base).parameters.values()
+        shared = [p for p in theirs if p.kind is p.KEYWORD_ONLY and p.name not in but]
+        signature = inspect.Signature([*own, *shared])
+
+        @functools.wraps(init)
+        def checked(*args: Any, **kwargs: Any) -> None:
+            signature.bind(*args, **kwargs)
+            init(*args, **kwargs)
+
+        vars(checked)["__signature__"] = signature
+        return cast(Constructor, checked)
 
     return decorate
 

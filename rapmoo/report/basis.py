@@ -19,7 +19,7 @@ from rapmoo.report.values import as_code, as_text, life_in_words, source_of, wer
 from rapmoo.system.display import cells, some_of
 from rapmoo.system.inputs import Inputs
 from rapmoo.system.measures import in_words
-from rapmoo.system.model import Model
+from rapmoo.system.model import Model, model_of
 from rapmoo.system.source import Origin
 from rapmoo.system.units import TIME, Units
 
@@ -66,8 +66,9 @@ class Basis:
         return TextTable(self.origin.table[0], self.origin.table[1:])
 
 
-def basis_of(problem: Model, command: str | None) -> Basis:
-    """The basis of a problem of any model family, which `Family.inputs` describes."""
+def basis_of(given: object, command: str | None) -> Basis:
+    """The basis of a problem of any model family, which `Model.inputs` describes."""
+    problem = model_of(given)
     inputs = problem.inputs()
     units = _units_of_fields(problem)
     shared, own = _settings(inputs, units)

@@ -18,7 +18,6 @@ from rapmoo.reliability import Structure, Weibull
 from rapmoo.report.basis import basis_of
 from rapmoo.report.headline import rounded_headline
 from rapmoo.report.values import as_text, without_folders
-from rapmoo.system.model import model_of
 from tests import ROOT
 
 SHEET = """Subsystem,Part,FIT,Duty cycle,Mass (kg),Altitude
@@ -68,7 +67,7 @@ def test_the_origin_is_that_of_the_file_as_it_was_read(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("p.csv").write_text(SHEET, newline="")
     problem = get_problem(tmp_path / "p.csv", mission_time="7y", skip_rows=[3])
-    basis = basis_of(model_of(problem), None)
+    basis = basis_of(problem, None)
     assert eval(basis.call, {"rapmoo": rapmoo}).subsystems == problem.subsystems
     Path("p.csv").write_text("edited")
     origin = problem.replace(limits={"weight": 2}).origin
@@ -89,20 +88,20 @@ def test_the_origin_is_that_of_the_file_as_it_was_read(tmp_path, monkeypatch):
     ],
 )
 def test_every_family_lists_its_inputs(source, listed):
-    text = repr(basis_of(model_of(get_problem(source)), None))
+    text = repr(basis_of(get_problem(source), None))
     assert [words for words in listed if words not in text] == []
 
 
 def test_a_listed_structure_can_be_pasted_back():
     text = 'series(a, k_of_n(2, "b (1)", copies(c, 2), parallel(d, e)))'
     subsystems = [Subsystem(n, [Component(n, 0.9)]) for n in Structure.parse(text).names]
-    assert basis_of(model_of(RAP(subsystems, structure=text)), None).terms["structure"] == text
+    assert basis_of(RAP(subsystems, structure=text), None).terms["structure"] == text
 
 
 def test_lives_are_listed_with_their_parameters():
     types = [Component("a", Weibull(2, 900)), Component("b", lognorm(0.5, scale=70))]
     problem = RAP([Subsystem("s", [*types, Component("c", 1 - 2**-40)])], mission_time=1)
-    lives = [row[2] for row in basis_of(model_of(problem), None).parts.rows]
+    lives = [row[2] for row in basis_of(problem, None).parts.rows]
     assert lives[:2] == ["Weibull: shape 2, scale 900", "lognorm: s 0.5, scale 70"]
     assert lives[2].startswith("fails with probability 9.09")
 

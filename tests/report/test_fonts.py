@@ -84,6 +84,7 @@ def test_every_plot_finds_a_font_that_matplotlib_has_not_listed(newly_installed,
 def test_a_name_is_warned_of_just_when_it_is_not_drawn(name, tmp_path, capsys):
     sheet = sheet_with(name, tmp_path)
     flags = ["--mission-time", "1y", "--limit", "cost=2", "--strict"]
+    flags += ["--column", f"Cost ({name})=cost ({name})"]
     status = main(["solve", str(sheet), *flags, "--diagram", str(tmp_path / "d.png")])
     is_warned = f'warning: d.png: "{name}" cannot be drawn' in capsys.readouterr().err
     problem = get_problem(sheet, mission_time="1y", limits={"cost": 2})

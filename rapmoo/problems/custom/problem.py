@@ -1,18 +1,18 @@
 """A researcher's own model, as one function."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
 from rapmoo.errors import InputError, check_choice
+from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.custom.decisions import MAX_OPTIONS, checked_decisions
 from rapmoo.problems.custom.listed import ListedRAP
-from rapmoo.reliability.structures.structure import Structure
+from rapmoo.problems.remaking import with_shared_keywords
 from rapmoo.system.design import Decision
 from rapmoo.system.inputs import Inputs, Part
 from rapmoo.system.measures import MEASURES, Measure
 from rapmoo.system.parts import Component, Subsystem
-from rapmoo.system.population import Figure
 
 Values = Iterable[Decision]
 
@@ -51,6 +51,7 @@ class CustomRAP(ListedRAP):
 
     described_as = "a CustomRAP"
 
+    @with_shared_keywords(DesignProblem.__init__, but=("mission_time", "credibility", "uses"))
     def __init__(
         self,
         subsystems: Mapping[str, Any],
@@ -58,13 +59,7 @@ class CustomRAP(ListedRAP):
         *,
         decisions: Mapping[str, Values | Mapping[str, Values]] | Callable[[Any], Any],
         measure: str | Measure = "reliability",
-        structure: Structure | str | None = None,
-        limits: Mapping[str, float] | None = None,
-        objectives: Sequence[str] | None = None,
-        target: float | None = None,
-        minimize: str | None = None,
-        title: str = "",
-        figures: Mapping[str, Figure] | None = None,
+        **terms: Any,
     ) -> None:
         if not isinstance(subsystems, Mapping):
             raise InputError(
@@ -79,16 +74,7 @@ class CustomRAP(ListedRAP):
         self._data = dict(subsystems)
         self._option = option
         self._decisions = decisions if callable(decisions) else _repeatable(decisions, subsystems)
-        super().__init__(
-            [Subsystem(name, [Component(name, None)]) for name in subsystems],
-            structure=structure,
-            limits=limits,
-            objectives=objectives,
-            target=target,
-            minimize=minimize,
-            title=title,
-            figures=figures,
-        )
+        super().__init__([Subsystem(name, [Component(name, None)]) for name in subsystems], **terms)
 
     def arguments(self) -> dict[str, Any]:
         arguments = super().arguments()

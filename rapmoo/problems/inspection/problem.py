@@ -9,6 +9,7 @@ from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, located
 from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.inspection.queue import ORDER, Queue, interval_of
+from rapmoo.problems.remaking import with_shared_keywords
 from rapmoo.problems.separate import SeparateFamily
 from rapmoo.reliability.simulators.mission import queue_runs
 from rapmoo.reliability.units.inspection import Upkeep
@@ -18,8 +19,7 @@ from rapmoo.system.display import some_of
 from rapmoo.system.measures import COST_RATE
 from rapmoo.system.model import Model, model_of
 from rapmoo.system.parts import Subsystem
-from rapmoo.system.population import Figure
-from rapmoo.system.resources import Credibility, Resources
+from rapmoo.system.resources import Resources
 from rapmoo.system.settings import INTERVAL_SETTINGS, UNIT_SETTINGS, UPKEEP_SETTINGS
 from rapmoo.system.subsystem_model import SubsystemModel
 from rapmoo.system.system import System
@@ -54,30 +54,18 @@ class InspectionRAP(DesignProblem):
     settings = (*UNIT_SETTINGS, *UPKEEP_SETTINGS, *INTERVAL_SETTINGS, ORDER)
     keys = (_INTEREST, _CONVENTION)
 
+    @with_shared_keywords(DesignProblem.__init__, but=("structure", "target", "minimize", "uses"))
     def __init__(
         self,
         subsystems: Sequence[Subsystem],
         *,
-        mission_time: float | None = None,
         interest: float = 0.0,
         convention: str = "exact",
-        limits: Mapping[str, float] | None = None,
-        objectives: Sequence[str] | None = None,
-        credibility: Credibility = None,
-        title: str = "",
-        figures: Mapping[str, Figure] | None = None,
+        **terms: Any,
     ) -> None:
         self.interest = _INTEREST.checked(interest)
         self.convention = _CONVENTION.checked(convention)
-        super().__init__(
-            subsystems,
-            mission_time=mission_time,
-            limits=limits,
-            objectives=objectives,
-            credibility=credibility,
-            title=title,
-            figures=figures,
-        )
+        super().__init__(subsystems, **terms)
 
     @classmethod
     def recognises(cls, fields: Collection[str]) -> bool:
