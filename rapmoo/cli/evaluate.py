@@ -23,7 +23,7 @@ _TWICE = (
 
 @options.with_source
 def command(
-    source: options.Source,
+    source: options.ProblemOptions,
     design: Annotated[
         Path | None,
         Argument(metavar="[DESIGN]", help='A JSON result, {"design": [...]}, or a table of rows.'),

@@ -28,7 +28,7 @@ Bounds = Annotated[
 ]
 
 
-class Style(StrEnum):
+class PlotStyle(StrEnum):
     panels = "panels"
     pairs = "pairs"
     parallel = "parallel"
@@ -37,10 +37,10 @@ class Style(StrEnum):
 
 @options.with_source
 def command(
-    source: options.Source,
+    source: options.ProblemOptions,
     objectives: Annotated[str | None, Option(metavar="A,B,C", help="[default: all]")] = None,
     plot: options.Plot = None,
-    style: Annotated[Style, Option(help="Of the plot.")] = Style.panels,
+    style: Annotated[PlotStyle, Option(help="Of the plot.")] = PlotStyle.panels,
     at_most: Bounds = None,
     at_least: Bounds = None,
     thin: Annotated[int | None, Option(metavar="N", help="Keep N well-spread designs.")] = None,
@@ -80,7 +80,7 @@ def command(
         if objectives is None:
             problem = problem.replace(objectives=[problem.loss_name, *problem.resources])
     picking.check(problem)
-    if plot is not None and style is Style.three_d and len(problem.objectives) < 3:
+    if plot is not None and style is PlotStyle.three_d and len(problem.objectives) < 3:
         raise InputError("--style 3d needs three objectives. Name more, or take another style.")
     reference = None
     with working() as report:
@@ -156,14 +156,14 @@ class _Shown:
                 figures += f", for all {len(self.found):,} designs found"
             print(f"\nagainst the {self.true.kind} front: {figures}")
 
-    def drawn(self, style: Style, algorithm: str | None) -> Any:
+    def drawn(self, style: PlotStyle, algorithm: str | None) -> Any:
         from rapmoo.report import front_3d, fronts
 
-        plots: dict[Style, Callable[..., Any]] = {
-            Style.panels: fronts.plot_front,
-            Style.pairs: fronts.plot_pairs,
-            Style.parallel: fronts.plot_parallel,
-            Style.three_d: front_3d.plot_front_3d,
+        plots: dict[PlotStyle, Callable[..., Any]] = {
+            PlotStyle.panels: fronts.plot_front,
+            PlotStyle.pairs: fronts.plot_pairs,
+            PlotStyle.parallel: fronts.plot_parallel,
+            PlotStyle.three_d: front_3d.plot_front_3d,
         }
         beneath = self.true
         name = algorithm

@@ -28,7 +28,7 @@ _NAME = Parameter(
 
 @partial(options.with_source, argument=_NAME)
 def command(
-    source: options.Source,
+    source: options.ProblemOptions,
     file: Annotated[Path | None, Argument(metavar="[FILE]", help="[default: NAME.toml]")] = None,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
@@ -41,7 +41,7 @@ def command(
         faults = diagnosis.faults
     else:
         text = starter_text(source.problem)
-        if source != options.Source(problem=source.problem):
+        if source != options.ProblemOptions(problem=source.problem):
             raise InputError("a built-in is written as it is. Leave out the flags, and edit it.")
     if os.path.lexists(path) and not force:
         raise InputError(f"{path}: already exists. Name another file, or add --force.")

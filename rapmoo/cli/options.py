@@ -54,7 +54,7 @@ Parameters = Annotated[
 
 
 @dataclass(frozen=True, kw_only=True)
-class Source:
+class ProblemOptions:
     """Which problem, and what to lay over it."""
 
     problem: Annotated[
@@ -181,11 +181,11 @@ def _row_numbers(flag: str, texts: list[str] | None) -> frozenset[int]:
 def with_source(
     command: Callable[..., None], argument: inspect.Parameter | None = None
 ) -> Callable[..., None]:
-    """Give a command the arguments of `Source`, and pass them to it as its first parameter.
+    """Give a command the arguments of `ProblemOptions`, and pass them to it as its first parameter.
 
     `argument` takes the place of PROBLEM, in a command that takes only some kinds of problem.
     """
-    problem, *shared = inspect.signature(Source).parameters.values()
+    problem, *shared = inspect.signature(ProblemOptions).parameters.values()
     first = argument or problem
     _, *others = inspect.signature(command).parameters.values()
     own = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in others]
@@ -193,7 +193,7 @@ def with_source(
     @functools.wraps(command)
     def wrapped(**given: Any) -> None:
         flags = {parameter.name: given.pop(parameter.name) for parameter in shared}
-        command(Source(problem=given.pop(first.name), **flags), **given)
+        command(ProblemOptions(problem=given.pop(first.name), **flags), **given)
 
     parameters = [first, *own, *shared]
     wrapped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

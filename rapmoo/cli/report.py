@@ -23,7 +23,7 @@ _SHARE_OF_A_STEP = 0.4
 
 @options.with_source
 def command(
-    source: options.Source,
+    source: options.ProblemOptions,
     context: Context,
     output: Annotated[
         Path, Option("-o", "--output", metavar="FILE.html", help="The page to write.")

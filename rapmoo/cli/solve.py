@@ -23,7 +23,7 @@ _SHARE_BEFORE_EXPLAINING = 0.6
 
 @options.with_source
 def command(
-    source: options.Source,
+    source: options.ProblemOptions,
     gap: options.Gap = DEFAULT_GAP,
     time_limit: options.TimeLimit = None,
     explain: Annotated[

@@ -25,7 +25,7 @@ _VARY = (
 
 @options.with_source
 def command(
-    source: options.Source,
+    source: options.ProblemOptions,
     vary: Annotated[str, Option(metavar="NAME=VALUES", help=_VARY)],
     plot: options.Plot = None,
     gap: options.Gap = DEFAULT_GAP,

@@ -25,7 +25,7 @@ _HYPERVOLUME_TARGETS = (1.0, 1e-5)
 
 
 @dataclass(frozen=True)
-class Scale:
+class GapScale:
     """How one problem's values become gaps.
 
     Attributes
@@ -122,7 +122,7 @@ class Cell:
 
     problem: str
     algorithm: str
-    scale: Scale
+    scale: GapScale
     variables: int
     runs: Sequence[RunFigures]
     traces: Sequence[Trace]
@@ -212,7 +212,7 @@ class Cell:
 def measure_cell(
     labels: tuple[str, str],
     outcomes: Iterable[tuple[int, Outcome]],
-    scale: Scale,
+    scale: GapScale,
     variables: int,
     checkpoints: FloatArray,
     target_gap: float,

@@ -10,7 +10,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.experiments import cautions, marks
-from rapmoo.experiments.cells import INDICATORS, Cell, Scale, measure_cell
+from rapmoo.experiments.cells import INDICATORS, Cell, GapScale, measure_cell
 from rapmoo.experiments.designs import assessed, best_design
 from rapmoo.experiments.entries import Subject
 from rapmoo.experiments.filing import Index
@@ -147,10 +147,10 @@ class Comparison(Tabular):
             row.append(replace(cell, front=F, title=contender.title, design=design))
         return row
 
-    def _scale(self, subject: Subject, index: Index, store: Store) -> Scale:
+    def _scale(self, subject: Subject, index: Index, store: Store) -> GapScale:
         reference = _reference(subject, index, store)
         if subject.judged.n_obj > 1:
-            return Scale("hypervolume ratio", reference.standing, 1.0, maximised=True)
+            return GapScale("hypervolume ratio", reference.standing, 1.0, maximised=True)
         known = [point[0] for point in reference.points]
         if reference.standing == KNOWN_MINIMUM:
             known = values_of(subject.judged, np.array(known))
@@ -160,7 +160,7 @@ class Comparison(Tabular):
                 known += [value for value in found if value is not None]
         measure = reported_measure(subject.judged)
         best = min(known, default=np.nan)
-        return Scale(measure, reference.standing, best, relative=measure != "f")
+        return GapScale(measure, reference.standing, best, relative=measure != "f")
 
     def _table(self) -> tuple[list[str], list[list[str]]]:
         lines = [self.study.title, *(f"Warning: {warning}" for warning in self.warnings)]

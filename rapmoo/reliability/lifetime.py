@@ -77,7 +77,7 @@ def mean_times_to_failure(
     """
     if len(index) == 0:
         return np.zeros(0)
-    population = _Population(structure, groups, index)
+    population = _SharedGroups(structure, groups, index)
     designs = np.arange(len(index))
     log_edges = _log_edges(groups)
     edges = np.exp(log_edges)
@@ -109,7 +109,7 @@ def mean_times_to_failure(
     return total
 
 
-class _Population:
+class _SharedGroups:
     """Designs that share groups, each of which is evaluated once for all of them."""
 
     def __init__(self, structure: Structure, groups: Sequence[Group], index: IntArray) -> None:
@@ -150,7 +150,7 @@ def _log_edges(groups: Sequence[Group]) -> FloatArray:
 
 
 def _integrals(
-    population: _Population, owner: IntArray, left: FloatArray, tolerance: FloatArray
+    population: _SharedGroups, owner: IntArray, left: FloatArray, tolerance: FloatArray
 ) -> FloatArray:
     """Each design's integral of R over its panels, each to within `tolerance[design]`.
 

@@ -79,10 +79,10 @@ def plot_diagram(problem: Any, design: Design, ax: Axes | None = None) -> Axes:
     split = problem.encoding.by_subsystem(design)
     contents = zip(problem.encoding.models, split, structure.copies, strict=True)
     boxes = {
-        subsystem.name: _Box(_titles(subsystem, rows, copies), rows)
+        subsystem.name: _Card(_titles(subsystem, rows, copies), rows)
         for subsystem, rows, copies in contents
     }
-    boxes |= {name: _Box([name, "drawn below"], (), _BLOCK_FACE) for name in panels.blocks}
+    boxes |= {name: _Card([name, "drawn below"], (), _BLOCK_FACE) for name in panels.blocks}
     sizes = {name: box.size for name, box in boxes.items()}
     drawing, titles = one_below_another(
         lay_out(panels.main, sizes),
@@ -107,7 +107,7 @@ def plot_diagram(problem: Any, design: Design, ax: Axes | None = None) -> Axes:
 
 
 @dataclass(frozen=True)
-class _Box:
+class _Card:
     """A line for each title, and then one for each row of the design."""
 
     titles: list[str]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rapmoo import __version__
-from rapmoo.experiments.cells import Cell, Scale, Trace
+from rapmoo.experiments.cells import Cell, GapScale, Trace
 from rapmoo.experiments.summary import Comparison
 from rapmoo.files.writing import replacing, write_text
 
@@ -62,7 +62,7 @@ def _write_cell(cell: Cell, number: int, folder: Path) -> set[Path]:
     return {path, folder / data}
 
 
-def _rows(trace: Trace, evaluations: int, scale: Scale) -> dict[int, float]:
+def _rows(trace: Trace, evaluations: int, scale: GapScale) -> dict[int, float]:
     """The gap by evaluation. Readers find a run's start by its row for evaluation 1."""
     # Having no front is having a hypervolume of 0.
     rows = {1: scale.best if scale.maximised else np.inf}

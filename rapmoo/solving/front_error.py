@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.exact.rough.epsilon import Points, proven_epsilon
+from rapmoo.exact.rough.epsilon import ScaledFront, proven_epsilon
 from rapmoo.exact.rough.front import FEW_RESOURCES
-from rapmoo.exact.rough.hull import Enclosure
+from rapmoo.exact.rough.hull import OuterMenus
 from rapmoo.exact.search import Clock
 from rapmoo.reliability.structures.blocks import log_loss
 from rapmoo.solving.attempt import ceiling_of
@@ -21,7 +21,7 @@ _MOST_SECONDS = 4.0
 _SHARE_OF_TIME = 0.92
 
 
-def epsilon_of(front: Front, problem: Model, enclosure: Enclosure, clock: Clock) -> float | None:
+def epsilon_of(front: Front, problem: Model, enclosure: OuterMenus, clock: Clock) -> float | None:
     """The front's `epsilon`, or None if an objective is neither the loss nor a resource."""
     counted = problem.terms.counted(problem.objectives)
     enclosed = [counted[index] if index >= 0 else None for index in enclosure.resources]
@@ -46,7 +46,7 @@ def epsilon_of(front: Front, problem: Model, enclosure: Enclosure, clock: Clock)
             loss = measure.from_objective(scores * spans[measure.name])
         return loss if measure.additive else log_loss(np.minimum(loss, 1.0))
 
-    points = Points(
+    points = ScaledFront(
         resources=np.array([enclosed.index(name) for name in resources]),
         uses=np.array([F[name] for name in resources]),
         spans=np.array([spans[name] for name in resources]),

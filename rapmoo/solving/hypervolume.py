@@ -41,7 +41,7 @@ _STEP = 0.02
 _Batches = Iterator[tuple[np.ndarray, np.ndarray]]
 
 
-class _Estimate(NamedTuple):
+class _SampledShare(NamedTuple):
     share: float
     error: float
     work: float
@@ -123,13 +123,13 @@ def _in_cells(points: FloatArray) -> FloatArray:
     return points.T[:, np.concatenate(in_cells(points.T, BLOCK))]
 
 
-def _estimates(batches: _Batches, work_of_a_sample: float = 1.0) -> Iterator[_Estimate]:
+def _estimates(batches: _Batches, work_of_a_sample: float = 1.0) -> Iterator[_SampledShare]:
     """From ever more batches."""
     moments = np.zeros((3, 3))  # of each sample's 1, and its two weights
     for own, theirs in batches:
         weights = np.array([np.ones(len(own)), own, theirs])
         moments += weights @ weights.T
-        yield _Estimate(*_ratio(moments), moments[0, 0] * work_of_a_sample)
+        yield _SampledShare(*_ratio(moments), moments[0, 0] * work_of_a_sample)
 
 
 def _ratio(moments: FloatArray) -> tuple[float, float]:

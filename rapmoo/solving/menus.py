@@ -15,7 +15,7 @@ from rapmoo.exact.cases.menu import CaseMenu, as_series
 from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.front import menu_front
 from rapmoo.exact.menus.solver import solve_menus
-from rapmoo.exact.rough.hull import Enclosure
+from rapmoo.exact.rough.hull import OuterMenus
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
 from rapmoo.exact.target import least_resource
 from rapmoo.reliability.structures.structure import Structure
@@ -187,7 +187,7 @@ class MenuSpace:
         enclosure = None
         if stopped and request.or_rough and (reduced := above_least(menus, limits)) is not None:
             enclosed, room = reduced
-            enclosure = Enclosure(root, enclosed, limits - room, room, np.flatnonzero(counted))
+            enclosure = OuterMenus(root, enclosed, limits - room, room, np.flatnonzero(counted))
         return FrontFound(self.rows_of(picks), stopped, enclosure=enclosure, proven=proven)
 
 

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.errors import InputError, check_number
-from rapmoo.exact.rough.hull import Enclosure
+from rapmoo.exact.rough.hull import OuterMenus
 from rapmoo.exact.search import Choice, Clock, Search
 from rapmoo.remedies import Remedy
 from rapmoo.system.model import Model, model_of
@@ -41,7 +41,7 @@ class FrontFound:
     cost_step: float | None = None
     tolerance: float | None = None
     #: Of a front that was stopped: what bounds its error. It numbers resources as the space does.
-    enclosure: Enclosure | None = None
+    enclosure: OuterMenus | None = None
     #: Of the same: the rows that no design dominates in the loss and the request's objectives.
     proven: BoolArray | None = None
 

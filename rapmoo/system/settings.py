@@ -71,7 +71,7 @@ _RANGES = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Fields:
+class _SettingFields:
     min_units: int | None = None
     max_units: int | None = None
     required: int = 1
@@ -93,7 +93,7 @@ class _Fields:
     others: Mapping[str, Any] | None = None
 
 
-class Settings(_Fields):
+class Settings(_SettingFields):
     """What a subsystem may look like. The keywords are those of a problem file's `[defaults]`.
 
     Any further keyword is a setting of one model family, such as `order="best"`. A problem
@@ -132,7 +132,7 @@ class Settings(_Fields):
     [(2, 0), (3, 0), (2, 1)]
     """
 
-    __signature__ = inspect.signature(_Fields)
+    __signature__ = inspect.signature(_SettingFields)
 
     def __init__(self, **given: Any) -> None:
         others = dict(given.pop("others", None) or {})
@@ -236,4 +236,4 @@ class Settings(_Fields):
 
 
 _DEFAULTS = tuple((column.name, column.default) for column in STANDARD_SETTINGS)
-_FIELD_NAMES = frozenset(setting.name for setting in fields(_Fields))
+_FIELD_NAMES = frozenset(setting.name for setting in fields(_SettingFields))

@@ -9,7 +9,7 @@ from pymoo.optimize import minimize
 from rapmoo import solve
 from rapmoo.algorithms import Memetic
 from rapmoo.algorithms.memetic import single
-from rapmoo.algorithms.memetic.corners import Block, Menu
+from rapmoo.algorithms.memetic.corners import CornerModel, Shortlist
 from rapmoo.problems import RAP, bridges, random_rap
 from tests.seeds import mostly
 
@@ -41,11 +41,11 @@ def test_a_small_block_gives_the_optimum_of_brute_force():
         return 1 - (1 - a * b) * (1 - c * d)
 
     menus = [
-        Menu(np.arange(6), np.column_stack([1 - own, own]), np.column_stack([0 * use, use]))
+        Shortlist(np.arange(6), np.column_stack([1 - own, own]), np.column_stack([0 * use, use]))
         for own, use in zip(q, uses, strict=True)
     ]
     corners = loss(*np.indices((2,) * 4)).astype(float)
-    block = Block(menus, corners, np.array([0, -limit]), 0, np.ones(2), np.ones((4, 4)))
+    block = CornerModel(menus, corners, np.array([0, -limit]), 0, np.ones(2), np.ones((4, 4)))
     best = np.where(sum(np.ix_(*uses)) <= limit, loss(*np.ix_(*q)), 1).min()
     assert block.loss(block.search(random, 1, 1)) == pytest.approx([best])
 

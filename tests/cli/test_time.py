@@ -20,7 +20,7 @@ def test_building_that_never_ends_is_stopped(command, monkeypatch, capsys):
         for _ in range(6000):
             time.sleep(0.01)
 
-    monkeypatch.setattr(options.Source, "load", endless)
+    monkeypatch.setattr(options.ProblemOptions, "load", endless)
     assert main([*command.split(), "fyffe", "--time-limit", "0.1", "--json"]) == 1
     out, err = capsys.readouterr()
     assert json.loads(out)["status"] == "unknown"
@@ -28,13 +28,13 @@ def test_building_that_never_ends_is_stopped(command, monkeypatch, capsys):
 
 
 def test_the_time_that_is_given_includes_the_building(monkeypatch, capsys):
-    load = options.Source.load
+    load = options.ProblemOptions.load
 
     def slow(*args, **kwargs):
         time.sleep(0.3)
         return load(*args, **kwargs)
 
-    monkeypatch.setattr(options.Source, "load", slow)
+    monkeypatch.setattr(options.ProblemOptions, "load", slow)
     assert main(["solve", "bridge", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["seconds"] >= 0.3
 

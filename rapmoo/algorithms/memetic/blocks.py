@@ -11,9 +11,9 @@ import numpy as np
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout, hazard
 from rapmoo.algorithms.memetic.combining import Moves, shadow_prices
-from rapmoo.algorithms.memetic.corners import TINY, Block, Menu, next_linked
-from rapmoo.algorithms.memetic.episode import Request, Steps
-from rapmoo.algorithms.memetic.knapsack import Forecast, Network
+from rapmoo.algorithms.memetic.corners import TINY, CornerModel, Shortlist, next_linked
+from rapmoo.algorithms.memetic.episode import Proposal, Steps
+from rapmoo.algorithms.memetic.knapsack import Forecast, LinkedSurvey
 from rapmoo.algorithms.memetic.survey import Survey, explore, including
 from rapmoo.arrays import FloatArray, IntArray
 
@@ -32,7 +32,7 @@ _WORTHS = np.geomspace(1e-4, 1e10, 80)
 
 
 def best_in_block(
-    random: np.random.Generator, layout: Layout, network: Network, centre: Batch, size: int
+    random: np.random.Generator, layout: Layout, network: LinkedSurvey, centre: Batch, size: int
 ) -> Steps[Forecast]:
     """The best designs that differ from a feasible one in a block of `size` linked subsystems."""
     from moocore import is_nondominated
@@ -52,7 +52,7 @@ def best_in_block(
     at_centre[column] = 0.0
 
     def losses(plans: IntArray) -> Steps[FloatArray]:
-        batch = yield Request(survey.designs(layout, plans.reshape(-1, len(plan))))
+        batch = yield Proposal(survey.designs(layout, plans.reshape(-1, len(plan))))
         return layout.losses(layout.sums(batch)).reshape(plans.shape[:-1]) / unit
 
     # Price the figures by what each option would do alone, and rank the options at those prices.
@@ -80,18 +80,18 @@ def best_in_block(
     for subsystem in block:
         own = ranked[subsystem][:_OPTIONS]
         own = np.append(plan[subsystem], own[own != plan[subsystem]])
-        menus.append(Menu(own, np.column_stack([1 - places[own], places[own]]), effects[own]))
+        menus.append(Shortlist(own, np.column_stack([1 - places[own], places[own]]), effects[own]))
     plans = np.tile(plan, (2,) * len(block) + (1,))  # an axis for each menu, and the subsystems
     plans[..., block] = ends[block, np.moveaxis(np.indices(plans.shape[:-1]), 0, -1)]
     corners = yield from losses(plans)
 
     within = np.array([links[member][block] for member in block])
-    model = Block(menus, corners, at_centre, column, prices, within)
+    model = CornerModel(menus, corners, at_centre, column, prices, within)
     picks = model.search(random, 1 + corners.size // _CORNERS_PER_ROUND, _TRIES)
     plans = np.tile(plan, (len(picks), 1))
     for subsystem, menu, own in zip(block, menus, picks.T, strict=True):
         plans[:, subsystem] = menu.options[own]
-    batch = yield Request(survey.designs(layout, plans))
+    batch = yield Proposal(survey.designs(layout, plans))
     found = layout.losses(layout.sums(batch)) / unit
     came_true = np.isclose(found, model.loss(picks), rtol=_MOST_ERROR, atol=0.0)
     if not (came_true & (batch.violation < _MOST_ERROR)).all():
@@ -103,7 +103,7 @@ def best_in_block(
     priority[wanted] = random.random(len(wanted))
     priority[plans] = -1.0
     survey = yield from explore(random, layout, survey, priority)
-    return Forecast(batch, batch.F[:, 0], batch.violation, Network(survey, links))
+    return Forecast(batch, batch.F[:, 0], batch.violation, LinkedSurvey(survey, links))
 
 
 def _extremes(layout: Layout, survey: Survey) -> tuple[IntArray, FloatArray]:

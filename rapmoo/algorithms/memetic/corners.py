@@ -21,7 +21,7 @@ _TEMPERATURE = 0.05  # a descent that ends worse by about this share is still sh
 
 
 @dataclass(frozen=True)
-class Menu:
+class Shortlist:
     """Some options of one subsystem.
 
     Attributes
@@ -40,7 +40,7 @@ class Menu:
 
 
 @dataclass(frozen=True)
-class Block:
+class CornerModel:
     """A model of every design that differs from one design in only some subsystems.
 
     Attributes
@@ -60,7 +60,7 @@ class Block:
         [menu, menu]: how strongly their subsystems act together.
     """
 
-    menus: list[Menu]
+    menus: list[Shortlist]
     corners: FloatArray
     at_centre: FloatArray
     column: int

@@ -11,7 +11,7 @@ from rapmoo.arrays import FloatArray
 
 
 @dataclass(frozen=True)
-class Request:
+class Proposal:
     """Rows to evaluate. A `probe` only measures slopes, and is no candidate for a front."""
 
     X: FloatArray
@@ -19,7 +19,7 @@ class Request:
 
 
 Outcome = TypeVar("Outcome")
-Steps = Generator[Request, Batch, Outcome]
+Steps = Generator[Proposal, Batch, Outcome]
 
 
 def draw_seed(random: np.random.Generator) -> int:
@@ -55,7 +55,7 @@ class Episode:
         self._arguments = arguments
         self._answers: list[Batch] = []
         self._steps: Steps[Any] | None = None
-        self.request: Request | None = None
+        self.request: Proposal | None = None
         self.outcome: Any = None
         self._resume()
 

@@ -11,7 +11,7 @@ import numpy as np
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout, constraints
 from rapmoo.algorithms.memetic.combining import Moves, best_combinations
-from rapmoo.algorithms.memetic.episode import Request, Steps
+from rapmoo.algorithms.memetic.episode import Proposal, Steps
 from rapmoo.algorithms.memetic.neighbourhood import neighbours
 from rapmoo.algorithms.memetic.polish import Polished, polish
 from rapmoo.algorithms.memetic.quadratic import LEAST_SLOPE, NEARLY_BINDING
@@ -69,12 +69,12 @@ def exchange(
             break
     if not found:
         return None
-    batch = yield Request(np.array(list(found.values())))
+    batch = yield Proposal(np.array(list(found.values())))
     return (yield from polish(layout, batch, _POLISH_STEPS))
 
 
 def _plain_moves(layout: Layout, centre: Batch, X: FloatArray, owners: IntArray) -> Steps[Moves]:
-    moved = yield Request(X)
+    moved = yield Proposal(X)
     at_centre = layout.sums(centre)[0]
     effects = layout.sums(moved) - at_centre
     return Moves(X, owners, changes=effects[:, 0], uses=effects[:, 1:], slack=-at_centre[1:])
@@ -96,10 +96,10 @@ def _retuned_moves(layout: Layout, centre: Batch, X: FloatArray, owners: IntArra
     guess = -_SHIFT_GUESS * np.sign(growth)
     shifts = guess + np.array([-_TRIAL_SPACING, 0.0, _TRIAL_SPACING])  # [move, trial]
     trial_lives = (lives + own[:, None] * shifts[:, :, None]).reshape(-1, len(layout.reals))
-    trials = yield Request(layout.with_log_lives(np.repeat(X, 3, axis=0), trial_lives))
+    trials = yield Proposal(layout.with_log_lives(np.repeat(X, 3, axis=0), trial_lives))
 
     best_shift = guess + _vertex(*priced(trials).reshape(-1, 3).T)[:, None]
-    tuned = yield Request(layout.with_log_lives(X, lives + own * best_shift))
+    tuned = yield Proposal(layout.with_log_lives(X, lives + own * best_shift))
     at_centre = constraints(centre)[0]
     return Moves(
         X=tuned.X,
@@ -115,7 +115,7 @@ def _prices_of_reals(layout: Layout, centre: Batch) -> Steps[tuple[FloatArray, B
     lives = layout.log_lives(centre.X)[0]
     offsets = np.where(lives + _PROBE <= layout.longest, _PROBE, -_PROBE)
     copies = np.repeat(centre.X, len(lives), axis=0)
-    probes = yield Request(layout.with_log_lives(copies, lives + np.diag(offsets)))
+    probes = yield Proposal(layout.with_log_lives(copies, lives + np.diag(offsets)))
 
     at_centre = constraints(centre)[0]
     gradient = (layout.additive(probes) - layout.additive(centre)) / offsets

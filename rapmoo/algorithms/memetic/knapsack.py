@@ -8,7 +8,7 @@ import numpy as np
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.combining import Moves, shadow_prices
-from rapmoo.algorithms.memetic.episode import Request, Steps
+from rapmoo.algorithms.memetic.episode import Proposal, Steps
 from rapmoo.algorithms.memetic.polish import Polished
 from rapmoo.algorithms.memetic.survey import Survey, explore
 from rapmoo.arrays import FloatArray, IntArray
@@ -24,7 +24,7 @@ _SERIES_ERROR = 1e-6  # as a share of the loss; with more, the subsystems are no
 
 
 @dataclass(frozen=True)
-class Network:
+class LinkedSurvey:
     """A survey of subsystems that are not in series, and how strongly some act with each other."""
 
     survey: Survey
@@ -35,7 +35,7 @@ class Network:
 class Forecast(Polished):
     """Designs that were expected to be best, and what is known of a network, if it is one."""
 
-    network: Network | None
+    network: LinkedSurvey | None
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def surveyed_best(
     new = [row for row, x in enumerate(X) if layout.key(x) not in seen]
     if not new:
         return None
-    batch = yield Request(X[new])
+    batch = yield Proposal(X[new])
     found = layout.sums(batch)
     expected = survey.expected(plans[new])
     error = np.median(np.abs(found - expected)[:, 0])
@@ -93,7 +93,9 @@ def surveyed_best(
         and not layout.has_sizes
         and not np.allclose(layout.losses(found), layout.losses(expected), _SERIES_ERROR, atol=0.0)
     )
-    return kind(batch, batch.F[:, 0], batch.violation, Network(survey, {}) if is_network else None)
+    return kind(
+        batch, batch.F[:, 0], batch.violation, LinkedSurvey(survey, {}) if is_network else None
+    )
 
 
 def _regrets(survey: Survey) -> FloatArray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout, objectives
-from rapmoo.algorithms.memetic.episode import Episode, Request, Steps, draw_seed
+from rapmoo.algorithms.memetic.episode import Episode, Proposal, Steps, draw_seed
 from rapmoo.algorithms.memetic.planning import plan_front
 from rapmoo.algorithms.memetic.polish import polish
 from rapmoo.algorithms.memetic.spreading import evenly
@@ -75,11 +75,11 @@ def _improve(random: np.random.Generator, layout: Layout, parents: Batch) -> Ste
     if (parents.violation > 0).all():  # the front is one infeasible design, so look elsewhere too
         children[::2] = sample(layout, random, len(children[::2]))
     if len(layout.reals) == 0:
-        yield Request(np.vstack([children, kicked(layout, random, fathers, _SMALL_CHANGES)]))
+        yield Proposal(np.vstack([children, kicked(layout, random, fathers, _SMALL_CHANGES)]))
         return
 
     children = rebalanced(layout, random, children, bred)
-    tried = yield Request(np.vstack([children, slid(layout, random, fathers)]))
+    tried = yield Proposal(np.vstack([children, slid(layout, random, fathers)]))
 
     # A step of polishing so many parents costs as many evaluations as the children did.
     count = max(2, pairs // (len(layout.reals) + 2))

@@ -4,7 +4,7 @@ import numpy as np
 
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout
-from rapmoo.algorithms.memetic.episode import Request, Steps
+from rapmoo.algorithms.memetic.episode import Proposal, Steps
 from rapmoo.algorithms.memetic.spreading import evenly
 from rapmoo.algorithms.memetic.survey import Survey, explore
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
@@ -36,7 +36,7 @@ def plan_front(
     if len(promising):
         F = layout.objectives_of(survey.expected(promising))
         tried = promising[np.unique(evenly(F, tries, random))]
-        batch = yield Request(survey.designs(layout, tried))
+        batch = yield Proposal(survey.designs(layout, tried))
         if not _came_true(survey.expected(tried), layout.sums(batch), survey.expected(plans)):
             return None
     elif survey.explored[uses > 0].all():

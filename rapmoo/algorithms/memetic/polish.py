@@ -6,7 +6,7 @@ import numpy as np
 
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout, constraints, objectives
-from rapmoo.algorithms.memetic.episode import Request, Steps
+from rapmoo.algorithms.memetic.episode import Proposal, Steps
 from rapmoo.algorithms.memetic.quadratic import Slopes, correction, hessian, quadratic_step
 from rapmoo.arrays import FloatArray
 
@@ -107,11 +107,11 @@ def polish(layout: Layout, batch: Batch, steps: int, hold: bool = False) -> Step
         step, prices = quadratic_step(hessian(path, prices), slopes, g, low, high)
 
         f_before, g_before = f, g
-        batch = yield Request(layout.with_log_lives(batch.X, slopes.at + step))
+        batch = yield Proposal(layout.with_log_lives(batch.X, slopes.at + step))
         visited.append(batch)
         f, g = subproblem.at(batch)
         for _ in range(corrections):
-            batch = yield Request(_corrected(layout, batch, slopes, g, prices))
+            batch = yield Proposal(_corrected(layout, batch, slopes, g, prices))
             visited.append(batch)
             f, g = subproblem.at(batch)
 
@@ -133,7 +133,7 @@ def _probed(
     offsets = np.where(lives + _PROBE <= layout.longest, _PROBE, -_PROBE)
     shifted = lives[:, None] + offsets[:, None] * np.eye(reals)  # [design, probe, real]
     X = layout.with_log_lives(np.repeat(batch.X, reals, axis=0), shifted.reshape(-1, reals))
-    probes = yield Request(X, probe=True)
+    probes = yield Proposal(X, probe=True)
     f_probed, g_probed = subproblem.at_trials(probes)
     return Slopes(
         at=lives,

@@ -13,9 +13,9 @@ import numpy as np
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout
 from rapmoo.algorithms.memetic.blocks import best_in_block
-from rapmoo.algorithms.memetic.episode import Episode, Request, Steps, draw_seed
+from rapmoo.algorithms.memetic.episode import Episode, Proposal, Steps, draw_seed
 from rapmoo.algorithms.memetic.exchange import exchange
-from rapmoo.algorithms.memetic.knapsack import Forecast, Network, Unforeseen, surveyed_best
+from rapmoo.algorithms.memetic.knapsack import Forecast, LinkedSurvey, Unforeseen, surveyed_best
 from rapmoo.algorithms.memetic.polish import Polished, polish
 from rapmoo.algorithms.operators.variation import crossed, kicked, sample
 from rapmoo.arrays import FloatArray
@@ -94,7 +94,7 @@ class SingleObjective:
         self._turn = 0
         self._finishing = False
         self._surveys = 0
-        self._network: Network | None = None
+        self._network: LinkedSurvey | None = None
         self._idle_blocks = 0
         self._before_block = (np.inf, np.inf)  # the best rank when the last block began
         self._may_survey = len(layout.reals) == 0
@@ -230,5 +230,5 @@ def _polished(
     random: np.random.Generator, layout: Layout, X: FloatArray, steps: int
 ) -> Steps[Polished]:
     """The episode that evaluates some rows and polishes them."""
-    batch = yield Request(X)
+    batch = yield Proposal(X)
     return (yield from polish(layout, batch, steps))

@@ -13,7 +13,7 @@ import numpy as np
 
 from rapmoo.algorithms.core.batch import Batch
 from rapmoo.algorithms.core.layout import Layout
-from rapmoo.algorithms.memetic.episode import Request, Steps
+from rapmoo.algorithms.memetic.episode import Proposal, Steps
 from rapmoo.algorithms.memetic.neighbourhood import neighbours
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 
@@ -108,7 +108,7 @@ def _extended(layout: Layout, survey: Survey, X: FloatArray, owners: IntArray) -
     if not new:
         return survey
 
-    batch = yield Request(X[new])
+    batch = yield Proposal(X[new])
     # A user's repair may have changed other subsystems too, whose effect is not this option's.
     alone = (np.isclose(batch.X, X[new], rtol=0, atol=10.0**-_DIGITS) | own[new]).all(axis=1)
     return Survey(

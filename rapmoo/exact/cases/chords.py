@@ -57,11 +57,11 @@ def solve_cases(
         Gets the designs and the bounds.
     """
     if all(map(len, menus)):
-        _Series(menus, weights, aim, limits, search).solve()
+        _CaseStack(menus, weights, aim, limits, search).solve()
     search.prove()
 
 
-class _Series:
+class _CaseStack:
     """The menus end to end. Arrays are `[case, place]` and `[resource, place]`."""
 
     def __init__(
@@ -101,7 +101,7 @@ class _Series:
         root = _Region(self._least_spending, self._least, most)
         self._search.prove(self._aim.to_search(root.bound))
         # The tangents at 0 never understate Q, so this design meets the ceiling.
-        first = _Relaxed(self._search, self, constant=0.0, gap=_FIRST_GAP)
+        first = _ChordSearch(self._search, self, constant=0.0, gap=_FIRST_GAP)
         self._minimise(self._weights, 0.0, self._narrowed(root).high, first)
         regions = [root]
         while regions and regions[0].bound < self.cutoff:
@@ -140,7 +140,7 @@ class _Series:
         slopes = self._weights * np.exp(-low) * (-np.expm1(-width) / width)
         intercepts = self._weights * -np.expm1(-low) - slopes * low
         constant = self._aim.per_loss * intercepts.sum()
-        inner = _Relaxed(self._search, self, constant, INNER_GAP)
+        inner = _ChordSearch(self._search, self, constant, INNER_GAP)
         try:
             self._minimise(slopes, intercepts.sum(), high, inner)
         finally:
@@ -191,10 +191,10 @@ class _Series:
             self._search.offer(self._aim.to_search(value), choice)
 
 
-class _Relaxed(Search):
+class _ChordSearch(Search):
     """A search with chords, whose values lack a `constant`. It passes on every design."""
 
-    def __init__(self, outer: Search, series: _Series, constant: float, gap: float) -> None:
+    def __init__(self, outer: Search, series: _CaseStack, constant: float, gap: float) -> None:
         super().__init__(outer.clock, gap)
         self._series = series
         self._constant = constant

@@ -42,7 +42,7 @@ def case_front(
     """
     if not all(map(len, menus)):
         return np.zeros((sum(len(menu.subsystems) for menu in menus), 0), dtype=np.intp), None
-    merging = _Merging(menus, weights, limits, clock, most)
+    merging = _FrontMerger(menus, weights, limits, clock, most)
     front = merging.rough[-1]
     stopped = None
     try:
@@ -52,7 +52,7 @@ def case_front(
     return front.picks[np.argsort(front.subsystems)], stopped
 
 
-class _Merging:
+class _FrontMerger:
     """Its `rough` fronts are those of the first pass: of the first menu, the first two, and on."""
 
     def __init__(

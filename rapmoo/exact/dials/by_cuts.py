@@ -57,7 +57,7 @@ def corners(dials: Dials, menu: Menu, room: float) -> Menu:
 
 
 class DialDesigns:
-    """The `Designs` of options with dials.
+    """The `Appraiser` of options with dials.
 
     Parameters
     ----------

@@ -30,7 +30,7 @@ def cut_steps(
 
 
 class _MenuDesigns:
-    """The `Designs` of plain menus."""
+    """The `Appraiser` of plain menus."""
 
     def __init__(self, root: Block, heuristic: PrimalHeuristic) -> None:
         self.few = max(1.0, min(_FEW_DESIGNS, _JUDGING_WORK / root.work))

@@ -7,7 +7,7 @@ import numpy as np
 from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.pareto import Fronts
-from rapmoo.exact.rough.front import FEW_RESOURCES, Designs, rough_front
+from rapmoo.exact.rough.front import FEW_RESOURCES, RoughFront, rough_front
 from rapmoo.exact.search import INTERRUPT, Clock, Stopped
 from rapmoo.reliability.structures.blocks import Block
 
@@ -31,14 +31,14 @@ def menu_front(
     clock: Clock,
     most: int,
     or_rough: bool,
-) -> Designs:
+) -> RoughFront:
     """Designs that include the front, if time allows and it has no more than `most`.
 
     Otherwise they are those of `rough_front`, or none unless `or_rough`. `root`, `menus` and
     `limits` are as in `solve_menus`.
     """
     reduced = above_least(menus, limits)
-    nothing = Designs(np.zeros((len(menus), 0), dtype=np.intp), np.zeros(0, dtype=bool))
+    nothing = RoughFront(np.zeros((len(menus), 0), dtype=np.intp), np.zeros(0, dtype=bool))
     if reduced is None:
         return nothing
     menus, limits = reduced
@@ -49,7 +49,9 @@ def menu_front(
     fronts = Fronts(limits, clock.share(share), min(most, _MAX_PICKS // len(menus)), patience)
     try:
         front = fronts.fold(menus, np.add) if root is None else fronts.of(root, menus)
-        return Designs(front.picks[np.argsort(front.subsystems)], np.zeros(len(front), dtype=bool))
+        return RoughFront(
+            front.picks[np.argsort(front.subsystems)], np.zeros(len(front), dtype=bool)
+        )
     except Stopped as stop:
         stopped = str(stop)
         rest = clock.part(_SHARE_FOR_ROUGH)

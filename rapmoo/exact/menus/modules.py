@@ -140,7 +140,7 @@ def _band(
     stack = Stack(menus)
     charge = prices @ stack.uses  # [place]
     check_finite("the priced use of an option", charge)
-    goal = _Band(menus, limits, prices, width)
+    goal = _BandGoal(menus, limits, prices, width)
     # A good design lets the walk prune from its start.
     design = _coordinate_descent(module, stack, charge, clock)
     uses = stack.total_uses(design)
@@ -171,7 +171,7 @@ def _coordinate_descent(module: Block, stack: Stack, charge: FloatArray, clock: 
     return design
 
 
-class _Band:
+class _BandGoal:
     """The `Goal` of a walk that wants a band. The last row of its uses is their charge."""
 
     def __init__(

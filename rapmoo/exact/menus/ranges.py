@@ -42,7 +42,7 @@ class Goal(Protocol):
         """Take designs `index[menu, design]` that are within the limits and the ceiling."""
 
 
-class _Nodes(NamedTuple):
+class _RangeNodes(NamedTuple):
     low: IntArray  # [menu, node]
     high: IntArray
     bound: float  # no design in any of them has a lower unreliability
@@ -75,7 +75,7 @@ class Ranges:
     def walk(self, goal: Goal) -> Iterator[float]:
         """Hand the goal all that it wants. After each step, yield the least open unreliability."""
         starts = self._stack.starts[:, None]
-        pending = [_Nodes(starts.copy(), starts + self._stack.sizes[:, None] - 1, 0.0)]
+        pending = [_RangeNodes(starts.copy(), starts + self._stack.sizes[:, None] - 1, 0.0)]
         width = max(_FEWEST_NODES, min(_BATCH // len(starts), _STEP_WORK // self._block.work))
         while pending:
             low, high, bound = pending.pop()
@@ -85,13 +85,13 @@ class Ranges:
                 high = np.hstack([high, more.high])
                 bound = min(bound, more.bound)
             if low.shape[1] > width:
-                pending.append(_Nodes(low[:, width:], high[:, width:], bound))
+                pending.append(_RangeNodes(low[:, width:], high[:, width:], bound))
             children = self._step(low[:, :width], high[:, :width], goal)
             if children.low.shape[1] > 0:
                 pending.append(children)
             yield min((nodes.bound for nodes in pending), default=1.0)
 
-    def _step(self, low: IntArray, high: IntArray, goal: Goal) -> _Nodes:
+    def _step(self, low: IntArray, high: IntArray, goal: Goal) -> _RangeNodes:
         """Narrow the nodes, offer their best ends, and split those that may hold more."""
         limits = goal.limits
         check_comparable("a limit", limits)
@@ -184,7 +184,7 @@ def _only(wanted: BoolArray, *arrays: np.ndarray) -> list[np.ndarray]:
     return [array.compress(wanted, axis=-1) for array in arrays]
 
 
-def _halves(low: IntArray, high: IntArray, menus: IntArray, q: FloatArray) -> _Nodes:
+def _halves(low: IntArray, high: IntArray, menus: IntArray, q: FloatArray) -> _RangeNodes:
     """Split node j's range of `menus[j]`. A node of one design has been judged, and is dropped."""
     nodes = np.flatnonzero((high > low).any(axis=0))
     menus = menus[nodes]
@@ -195,4 +195,4 @@ def _halves(low: IntArray, high: IntArray, menus: IntArray, q: FloatArray) -> _N
     worse_half = 2 * np.arange(len(nodes))
     low[menus, worse_half] = middle + 1
     high[menus, worse_half + 1] = middle
-    return _Nodes(low, high, q[nodes].min(initial=np.inf))
+    return _RangeNodes(low, high, q[nodes].min(initial=np.inf))

@@ -17,7 +17,7 @@ import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.covering import first_cover
-from rapmoo.exact.rough.hull import Enclosure, Hull
+from rapmoo.exact.rough.hull import Hull, OuterMenus
 from rapmoo.exact.search import Clock, Stopped
 
 _BANDS = 16
@@ -38,7 +38,7 @@ _MARGIN = 1e-9
 
 
 @dataclass(frozen=True)
-class Points:
+class ScaledFront:
     """The points of a front, on the scale on which epsilon counts.
 
     Parameters
@@ -62,7 +62,7 @@ class Points:
 
 
 def proven_epsilon(
-    enclosure: Enclosure, points: Points, ceiling: float, clock: Clock
+    enclosure: OuterMenus, points: ScaledFront, ceiling: float, clock: Clock
 ) -> float | None:
     """An epsilon that holds for all designs with a loss up to `ceiling`, if it has the time."""
     bands: list[_Band] = []
@@ -102,7 +102,9 @@ class _Band:
 class _Prover:
     """Its corners are `[box, figure]` on the points' scale: the score, and then every resource."""
 
-    def __init__(self, enclosure: Enclosure, points: Points, ceiling: float, clock: Clock) -> None:
+    def __init__(
+        self, enclosure: OuterMenus, points: ScaledFront, ceiling: float, clock: Clock
+    ) -> None:
         self._clock = clock
         self._hull = Hull(enclosure, ceiling, clock)
         self._planes = self._hull.highest(self._hull.top)

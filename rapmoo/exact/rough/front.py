@@ -27,7 +27,7 @@ _MOST_PICKS = 3_000_000
 _MOST_TELLING_LOSS = 20.0
 
 
-class Designs(NamedTuple):
+class RoughFront(NamedTuple):
     """`picks[subsystem, design]`, and whether it is proven that no design dominates each."""
 
     picks: IntArray
@@ -42,7 +42,7 @@ def rough_front(
     limits: FloatArray,
     clock: Clock,
     is_objective: BoolArray | None = None,
-) -> Designs:
+) -> RoughFront:
     """A spread of good designs, in about the time that is left. Some may be dominated.
 
     `root`, `menus` and `limits` are as in `solve_menus`, with each menu's least use paid. By
@@ -74,7 +74,7 @@ def rough_front(
     proven = search.is_supported() if in_series else np.zeros(search.designs.shape[1], dtype=bool)
     if root is not None and in_series:
         proven &= loss_of(search.designs) < _MOST_TELLING_LOSS
-    return Designs(options_of(menus, search.designs - stack.starts[:, None]), proven, stopped)
+    return RoughFront(options_of(menus, search.designs - stack.starts[:, None]), proven, stopped)
 
 
 def sketching_clock(clock: Clock) -> Clock:

@@ -36,7 +36,7 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class OuterMenus:
     """Menus such that every design within the limits has one over them that is at least as good.
 
     Parameters
@@ -57,7 +57,7 @@ class Enclosure:
 
 
 @dataclass(frozen=True)
-class Planes:
+class PricePlanes:
     """Every design has `prices[plane]` . figures >= `bases[plane]`, perhaps with ln of its loss."""
 
     prices: FloatArray
@@ -67,12 +67,12 @@ class Planes:
     def __len__(self) -> int:
         return len(self.bases)
 
-    def __getitem__(self, rows: IntArray) -> "Planes":
-        return Planes(self.prices[rows], self.bases[rows], self.in_logs)
+    def __getitem__(self, rows: IntArray) -> "PricePlanes":
+        return PricePlanes(self.prices[rows], self.bases[rows], self.in_logs)
 
-    def __add__(self, other: "Planes") -> "Planes":
+    def __add__(self, other: "PricePlanes") -> "PricePlanes":
         prices = np.vstack([self.prices, other.prices])
-        return Planes(prices, np.append(self.bases, other.bases), self.in_logs)
+        return PricePlanes(prices, np.append(self.bases, other.bases), self.in_logs)
 
     def tightness(self, corners: FloatArray) -> FloatArray:
         """[corner, plane]: how far above the plane it is. Below 0, no design is within it."""
@@ -112,7 +112,7 @@ class Hull:
         The corner within which all designs lie that have no more loss than the `ceiling`.
     """
 
-    def __init__(self, enclosure: Enclosure, ceiling: float, clock: Clock) -> None:
+    def __init__(self, enclosure: OuterMenus, ceiling: float, clock: Clock) -> None:
         self._clock = clock
         root = enclosure.root
         self._menus = enclosure.menus
@@ -126,7 +126,9 @@ class Hull:
             most = system_loss(self._tangled, worst[:, None])[0]
         self.top = np.append(min(ceiling, most) * (1 + 1e-9), enclosure.room)
 
-    def against(self, corners: FloatArray, known: Planes, tightness: FloatArray) -> Planes:
+    def against(
+        self, corners: FloatArray, known: PricePlanes, tightness: FloatArray
+    ) -> PricePlanes:
         """Further planes, for the corners that the `known` ones come nearest to ruling out."""
         if self._tangled is not None or len(self._stack.loss) > _OPTIONS_AT_ONCE / _TUNED_AT_ONCE:
             return self.highest(corners[tightness.min(axis=1).argmin()])
@@ -134,7 +136,7 @@ class Hull:
         weights = known.prices[tightness[some].argmin(axis=1)] * corners[some] + _TINY
         return self._tuned(corners[some], weights)
 
-    def highest(self, corner: FloatArray) -> Planes:
+    def highest(self, corner: FloatArray) -> PricePlanes:
         """The plane that gives the highest bound on the loss, within a corner's resources."""
         limits = corner[1:]
         if self._tangled is None:
@@ -146,7 +148,7 @@ class Hull:
         floors = tangent_floors(self._tangled, self._menus, limits, search, _TANGENT_ROUNDS)
         return self._planes(floors.prices[:1], floors.base[0] + floors.prices[0] @ limits)
 
-    def _tuned(self, corners: FloatArray, weights: FloatArray) -> Planes:
+    def _tuned(self, corners: FloatArray, weights: FloatArray) -> PricePlanes:
         """A good plane against each corner of a series, from first `weights[corner, figure]`."""
         corners = np.maximum(corners, 1e-9 * self.top + _TINY)
         weights = weights / weights.sum(axis=1, keepdims=True) + _SPREAD / len(self.top)
@@ -169,7 +171,7 @@ class Hull:
             weights *= np.exp(np.clip(_FIRST_GAIN * over, -2, 2) / np.sqrt(1 + step))
         return self._planes(best_prices, best_bases)
 
-    def _planes(self, prices: FloatArray, bases: FloatArray | float) -> Planes:
+    def _planes(self, prices: FloatArray, bases: FloatArray | float) -> PricePlanes:
         lowered = np.atleast_1d(bases - _ROUNDING * np.abs(bases))
         all_prices = np.column_stack([np.ones(len(prices)), prices])
-        return Planes(all_prices, lowered, self._tangled is not None)
+        return PricePlanes(all_prices, lowered, self._tangled is not None)

@@ -15,7 +15,7 @@ from rapmoo.problems.custom.decisions import (
     checked_decisions,
     count_options,
 )
-from rapmoo.problems.custom.listing import Listing, list_options
+from rapmoo.problems.custom.listing import Combinations, list_options
 from rapmoo.problems.custom.model import ListedModel
 from rapmoo.problems.separate import SeparateFamily
 from rapmoo.problems.standing import standing_types
@@ -125,7 +125,7 @@ class ListedRAP(DesignProblem):
 
     def _list_options(
         self, subsystem: Subsystem, decisions: Decisions, resources: Sequence[str] | None
-    ) -> Listing:
+    ) -> Combinations:
         return list_options(partial(self.option, subsystem), decisions, self.measure, resources)
 
 

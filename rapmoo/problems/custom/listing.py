@@ -19,7 +19,7 @@ Option = Callable[..., tuple[float, Mapping[str, float]] | None]
 
 
 @dataclass(frozen=True)
-class Listing:
+class Combinations:
     """Every combination of the decisions, with the last decision varying fastest."""
 
     resources: tuple[str, ...]
@@ -30,7 +30,7 @@ class Listing:
 
 def list_options(
     option: Option, decisions: Decisions, measure: Measure, resources: Sequence[str] | None
-) -> Listing:
+) -> Combinations:
     """`resources` are those of the subsystems before, if there were any."""
     allowed = []
     losses = []
@@ -50,7 +50,7 @@ def list_options(
     uses = np.zeros((len(mask), len(resources)))
     loss[mask] = losses
     uses[mask] = amounts
-    return Listing(tuple(resources), mask, loss, uses)
+    return Combinations(tuple(resources), mask, loss, uses)
 
 
 def ask(

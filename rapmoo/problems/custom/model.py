@@ -9,7 +9,7 @@ from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.errors import InputError
 from rapmoo.exact.dominance import nondominated
 from rapmoo.problems.custom.decisions import Decisions
-from rapmoo.problems.custom.listing import Listing, Option, ask
+from rapmoo.problems.custom.listing import Combinations, Option, ask
 from rapmoo.system.design import Decision, DesignRow
 from rapmoo.system.measures import Measure
 from rapmoo.system.parts import Subsystem
@@ -30,7 +30,7 @@ class ListedModel(SubsystemModel):
         self,
         subsystem: Subsystem,
         decisions: Decisions,
-        listing: Listing,
+        listing: Combinations,
         measure: Measure,
         option: Option,
         row: Callable[..., DesignRow],

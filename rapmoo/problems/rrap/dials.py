@@ -12,7 +12,7 @@ from rapmoo.exact.dials.solver import DialSolver
 from rapmoo.exact.menu import options_of
 from rapmoo.exact.menus.series import all_within
 from rapmoo.exact.rough.front import rough_front, sketching_clock
-from rapmoo.exact.rough.hull import Enclosure
+from rapmoo.exact.rough.hull import OuterMenus
 from rapmoo.exact.search import INTERRUPT, Choice, Clock, Search, Stopped
 from rapmoo.exact.target import least_resource
 from rapmoo.problems.rrap.arrays import TunedArrays
@@ -219,7 +219,7 @@ class DialSpace:
         enclosure = None if stopped in (None, INTERRUPT) else self._enclosure(limits, clock)
         return FrontFound(X, stopped, step, tolerance, enclosure)
 
-    def _enclosure(self, limits: FloatArray, clock: Clock) -> Enclosure:
+    def _enclosure(self, limits: FloatArray, clock: Clock) -> OuterMenus:
         """Optimistic menus in the resources that count."""
         others = self._columns[self._columns != _COST]
         finite = np.full(3, np.inf)
@@ -235,7 +235,7 @@ class DialSpace:
         resources = [next(iter(np.flatnonzero(self._columns == c)), -1) for c in columns]
         least = finite[columns] * SLACK - room
         menus = solver.optimistic(levels)
-        return Enclosure(self._root, menus, least, room, np.array(resources))
+        return OuterMenus(self._root, menus, least, room, np.array(resources))
 
     def _rounded(self, options: IntArray, spend: FloatArray) -> tuple[FloatArray, float]:
         """X of these designs, and the most by which rounding has multiplied an unreliability."""

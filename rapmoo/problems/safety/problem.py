@@ -9,7 +9,7 @@ import numpy as np
 from rapmoo.errors import InputError, located
 from rapmoo.problems.custom.decisions import Decisions
 from rapmoo.problems.custom.listed import ListedRAP
-from rapmoo.problems.custom.listing import Listing
+from rapmoo.problems.custom.listing import Combinations
 from rapmoo.problems.declarations import Row
 from rapmoo.problems.safety import fields
 from rapmoo.problems.safety.device import DEFAULT_VOTINGS, Device
@@ -190,7 +190,7 @@ class SafetyRAP(ListedRAP):
 
     def _list_options(
         self, subsystem: Subsystem, decisions: Decisions, resources: Sequence[str] | None
-    ) -> Listing:
+    ) -> Combinations:
         """All intervals at once, unless a subclass has options of its own or a figure is wrong."""
         if any(getattr(type(self), hook) is not getattr(SafetyRAP, hook) for hook in _OPTION_HOOKS):
             return super()._list_options(subsystem, decisions, resources)
@@ -210,7 +210,7 @@ class SafetyRAP(ListedRAP):
         table = np.where(mask[:, None], np.concatenate(figures)[:, :-1], 0.0)
         if not np.isfinite(table).all():
             return super()._list_options(subsystem, decisions, resources)
-        return Listing(tuple(uses), mask, table[:, 0], table[:, 1:])
+        return Combinations(tuple(uses), mask, table[:, 0], table[:, 1:])
 
     def row(self, subsystem: Subsystem, /, **chosen: Any) -> DesignRow:
         voting = Voting.parse(chosen["voting"])

@@ -166,7 +166,7 @@ def _carried(pools: Sequence[Pool], histories: Sequence[_History], edges: FloatA
 
 def _history(pool: Pool, runs: int, length: float, random: Random) -> _History:
     """Settle, and then note every event from time 0 to `length`."""
-    units = _Units(pool, runs, random)
+    units = _UnitStates(pool, runs, random)
     while units.step(0.0).any():
         pass
     times = [np.zeros((runs, 0))]
@@ -178,7 +178,7 @@ def _history(pool: Pool, runs: int, length: float, random: Random) -> _History:
     return _History(np.hstack(times), np.column_stack(at_work), units.repairs - before)
 
 
-class _Units:
+class _UnitStates:
     """The states and the clocks of a pool's units, as `[run, unit]`.
 
     Two more clocks follow those of the units: the common cause's, and the switch-over's.

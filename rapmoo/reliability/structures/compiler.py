@@ -88,7 +88,7 @@ def _compile(expression: Expression) -> _Compiled:
     return _block(diagram, [inputs[number] for number in used])
 
 
-class _Attempt:
+class _PartialDiagram:
     """The diagram of a circuit with its parts in one order, built gate by gate."""
 
     def __init__(self, circuit: Circuit, order: list[int]) -> None:
@@ -113,7 +113,7 @@ def _circuit_diagram(circuit: Circuit) -> tuple[Builder, int, list[int]]:
     """Each order has a short trial, and if none is enough, the one that got furthest goes on."""
     attempts = []
     for order in orders(circuit):
-        attempts.append(_Attempt(circuit, order))
+        attempts.append(_PartialDiagram(circuit, order))
         with suppress(TooLarge):
             return attempts[-1].finish(_TRIAL_STEPS)
     furthest = max(attempts, key=lambda attempt: len(attempt.diagrams))

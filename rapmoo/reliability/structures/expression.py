@@ -127,13 +127,13 @@ _TOKEN = re.compile(
 
 
 @dataclass(frozen=True)
-class _Token:
+class _StructureToken:
     kind: str  # "(", ")", ",", "word", "quoted", "stray" or "end"
     text: str
     position: int  # counted from 1
 
     @classmethod
-    def of(cls, match: re.Match[str]) -> _Token:
+    def of(cls, match: re.Match[str]) -> _StructureToken:
         group = str(match.lastgroup)
         kind = match[group] if group == "mark" else group.removeprefix("single_")
         return cls(kind, match[group].strip(), match.start(group) + 1)
@@ -141,21 +141,21 @@ class _Token:
 
 def parse(text: str) -> Expression:
     """Read nested `series`, `parallel`, `k_of_n` and `copies` of names. Nothing is run as code."""
-    parser = _Parser(text)
+    parser = _StructureParser(text)
     expression = parser.expression(depth=1)
     parser.take("the end of the structure", "end")
     return expression
 
 
-class _Parser:
+class _StructureParser:
     """Reads a structure by recursive descent."""
 
     def __init__(self, text: str) -> None:
-        tokens = [_Token.of(match) for match in _TOKEN.finditer(text.rstrip())]
-        tokens.append(_Token("end", "", len(text) + 1))
+        tokens = [_StructureToken.of(match) for match in _TOKEN.finditer(text.rstrip())]
+        tokens.append(_StructureToken("end", "", len(text) + 1))
         self._unread = tokens[::-1]
 
-    def take(self, wanted: str, *kinds: str) -> _Token:
+    def take(self, wanted: str, *kinds: str) -> _StructureToken:
         """The next token, which must be of one of these kinds. `wanted` names them in an error."""
         token = self._unread.pop()
         if token.kind not in kinds:
@@ -212,7 +212,7 @@ class _Parser:
             parts.append(self.expression(depth + 1))
         return parts
 
-    def _name(self) -> _Token:
+    def _name(self) -> _StructureToken:
         return self.take("a subsystem name", "word", "quoted")
 
     def _whole_number(self, most: int) -> int:

@@ -12,7 +12,7 @@ Node = TypeVar("Node", bound=Hashable)
 _SHOWN_OF_CIRCLE = 6
 
 
-class Gate(NamedTuple):
+class WiredGate(NamedTuple):
     """Works while at least `needed` of its inputs work."""
 
     needed: int
@@ -31,7 +31,7 @@ class Wiring:
 
     def __init__(self) -> None:
         self.parts: dict[int, Expression] = {}
-        self.gates: dict[int, Gate] = {}
+        self.gates: dict[int, WiredGate] = {}
         self._number_of: dict[tuple[int, ...], int] = {}
         self._last_walk = [WORKS]
 
@@ -58,7 +58,7 @@ class Wiring:
         key = (needed, *sorted(inputs))
         if key not in self._number_of:
             self._number_of[key] = self._next_number()
-            self.gates[self._number_of[key]] = Gate(needed, tuple(inputs))
+            self.gates[self._number_of[key]] = WiredGate(needed, tuple(inputs))
         return self._number_of[key]
 
     def join(self, kind: str, inputs: Sequence[int]) -> int:

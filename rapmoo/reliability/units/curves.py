@@ -67,15 +67,15 @@ class GroupCurves:
         required = np.array([scheme.required for scheme in schemes])
         by_chain = (active >= required) & ((spares > 0) | (active <= _FEW_UNITS))
         self._by_chain = by_chain
-        self._form: _Parallel | _Voting | _Chain = _Voting(active, required)
+        self._form: _ParallelCurves | _VotingCurves | _ChainCurves = _VotingCurves(active, required)
         # Only where some groups need the chain and others cannot use it.
-        self._chain: _Chain | None = None
+        self._chain: _ChainCurves | None = None
         if not spares.any() and (required == 1).all():
-            self._form = _Parallel(active)
+            self._form = _ParallelCurves(active)
         elif by_chain.all():
-            self._form = _Chain(schemes, active, spares, by_chain, most_hazard)
+            self._form = _ChainCurves(schemes, active, spares, by_chain, most_hazard)
         elif by_chain.any():
-            self._chain = _Chain(schemes, active, spares, by_chain, most_hazard)
+            self._chain = _ChainCurves(schemes, active, spares, by_chain, most_hazard)
 
     def log_unreliability(self, group: IntArray, hazard: FloatArray) -> FloatArray:
         """ln q of each `group` at its `hazard`. The two broadcast against each other."""
@@ -124,7 +124,7 @@ def _or_common(log_own: FloatArray, common: FloatArray) -> FloatArray:
     return np.log(np.clip(or_common(np.exp(log_own), -np.expm1(-common)), _LEAST_Q, 1.0))
 
 
-class _Parallel:
+class _ParallelCurves:
     """Active units of which one must work: q = (1 - r)^n."""
 
     def __init__(self, active: IntArray) -> None:
@@ -139,7 +139,7 @@ class _Parallel:
         return units * np.log(unit), units * hazard * (1 - unit) / unit
 
 
-class _Voting:
+class _VotingCurves:
     """Active units of which several must work: q is a binomial tail."""
 
     def __init__(self, active: IntArray, required: IntArray) -> None:
@@ -158,7 +158,7 @@ class _Voting:
         return log_q, hazard * required * on_the_edge / np.exp(log_q)
 
 
-class _Chain:
+class _ChainCurves:
     """The `included` groups, by the Poisson sum over the events of their Markov chain."""
 
     def __init__(

@@ -64,7 +64,7 @@ def succession_unreliability(
     works = scheme.switch_reliability
     if all(map(is_exponential, lives)):
         rates = np.array([cast(Erlang, life).rate for life in lives])
-        chain = _Chain(rates, common_cause, scheme.required, works if scheme.per_demand else 1.0)
+        chain = _LineUps(rates, common_cause, scheme.required, works if scheme.per_demand else 1.0)
         if scheme.per_demand or works == 1:
             return chain.failed_by(line_ups, times, tick)
         # A switch that does not last leaves the group as if it had no spares.
@@ -99,11 +99,11 @@ def _used_up(
         return sums_of_lives(cast(Sequence[Life], lives), line_ups, times, tick)
     laws = cast(Sequence[Erlang], lives)
     shocks = [tuple(t for t in line_up for _ in range(laws[t].shocks)) for line_up in line_ups]
-    chain = _Chain(np.array([life.rate for life in laws]), np.zeros(len(laws)), 1, 1.0)
+    chain = _LineUps(np.array([life.rate for life in laws]), np.zeros(len(laws)), 1, 1.0)
     return chain.failed_by(shocks, times, tick)
 
 
-class _Chain:
+class _LineUps:
     """The line-ups of good exponential units. Each start of a spare works with `switch_works`."""
 
     def __init__(

@@ -11,7 +11,7 @@ from typing import Literal
 
 from rapmoo.errors import InputError, unknown
 from rapmoo.system.formulas.operations import COMPARISONS, FUNCTIONS
-from rapmoo.system.formulas.tokens import Token, mistake, tokenize
+from rapmoo.system.formulas.tokens import FormulaToken, mistake, tokenize
 
 # Far beyond any published formula, and well within Python's limit on recursion.
 MAX_LENGTH = 2000
@@ -21,7 +21,7 @@ _ANY_NUMBER_OF_ARGUMENTS = ("min", "max")
 
 
 @dataclass(frozen=True)
-class Step:
+class FormulaStep:
     """A number, a name, or an operation on the results of the earlier steps `arguments`."""
 
     kind: Literal["number", "name", "operation"]
@@ -29,7 +29,7 @@ class Step:
     arguments: tuple[int, ...] = ()
 
 
-def parse(text: str) -> tuple[Step, ...]:
+def parse(text: str) -> tuple[FormulaStep, ...]:
     """The steps of `text`. The last gives its value, and a repeated part is computed once."""
     if len(text) > MAX_LENGTH:
         raise InputError(
@@ -38,19 +38,19 @@ def parse(text: str) -> tuple[Step, ...]:
         )
     if not text.strip():
         raise InputError('the formula is empty. Write one such as "cost * n".')
-    return _Parser(tokenize(text)).whole()
+    return _FormulaParser(tokenize(text)).whole()
 
 
-class _Parser:
+class _FormulaParser:
     """Recursive descent, from the loosest binding to the tightest. Rules return a step's index."""
 
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[FormulaToken]) -> None:
         self._tokens = iter(tokens)
         self._next = next(self._tokens)
-        self._steps: dict[Step, int] = {}
+        self._steps: dict[FormulaStep, int] = {}
         self._depth = 0
 
-    def whole(self) -> tuple[Step, ...]:
+    def whole(self) -> tuple[FormulaStep, ...]:
         self._conditional()
         if self._next.kind != "end":
             raise self._unexpected("an operator such as *")
@@ -113,12 +113,12 @@ class _Parser:
         if token.kind == "number":
             if math.isinf(float(token.text)):
                 raise mistake(token.position, "this number is too large. Use a larger unit.")
-            return self._step(Step("number", token.text))
+            return self._step(FormulaStep("number", token.text))
         if self._take("("):
             return self._call(token)
-        return self._step(Step("name", token.text))
+        return self._step(FormulaStep("name", token.text))
 
-    def _call(self, function: Token) -> int:
+    def _call(self, function: FormulaToken) -> int:
         name = function.text.lower()
         if name not in FUNCTIONS:
             raise mistake(function.position, unknown("function", function.text, FUNCTIONS))
@@ -152,9 +152,9 @@ class _Parser:
         return index
 
     def _operation(self, name: str, *arguments: int) -> int:
-        return self._step(Step("operation", name, arguments))
+        return self._step(FormulaStep("operation", name, arguments))
 
-    def _step(self, step: Step) -> int:
+    def _step(self, step: FormulaStep) -> int:
         return self._steps.setdefault(step, len(self._steps))
 
     def _take(self, *symbols: str) -> str | None:

@@ -33,7 +33,7 @@ _REMEDIES = {
 
 
 @dataclass(frozen=True)
-class Token:
+class FormulaToken:
     """`position` counts characters from 1."""
 
     kind: Literal["number", "name", "symbol", "end"]
@@ -46,7 +46,7 @@ def mistake(position: int, what: object) -> InputError:
     return InputError(f"character {position}: {what}")
 
 
-def tokenize(text: str) -> list[Token]:
+def tokenize(text: str) -> list[FormulaToken]:
     """The tokens of `text`, and one more for its end."""
     tokens = []
     start = 0
@@ -56,21 +56,21 @@ def tokenize(text: str) -> list[Token]:
         else:
             token, start = _token_at(text, start)
             tokens.append(token)
-    return [*tokens, Token("end", "", len(text) + 1)]
+    return [*tokens, FormulaToken("end", "", len(text) + 1)]
 
 
-def _token_at(text: str, start: int) -> tuple[Token, int]:
+def _token_at(text: str, start: int) -> tuple[FormulaToken, int]:
     """The token that begins at `start`, and where it ends."""
     character = text[start]
     position = start + 1
     if number := _NUMBER.match(text, start):
-        return Token("number", number[0], position), number.end()
+        return FormulaToken("number", number[0], position), number.end()
     if symbol := _SYMBOL.match(text, start):
-        return Token("symbol", symbol[0], position), symbol.end()
+        return FormulaToken("symbol", symbol[0], position), symbol.end()
     if quoted := _QUOTED_NAME.match(text, start):
-        return Token("name", quoted[1], position), quoted.end()
+        return FormulaToken("name", quoted[1], position), quoted.end()
     if character in _TYPESET:
-        return Token("symbol", _TYPESET[character], position), start + 1
+        return FormulaToken("symbol", _TYPESET[character], position), start + 1
     if not character.isidentifier():
         shown = f'"{character}"' if character.isprintable() else ascii(character)
         remedy = _REMEDIES.get(character, "Remove it.")
@@ -79,4 +79,4 @@ def _token_at(text: str, start: int) -> tuple[Token, int]:
     while end < len(text) and f"_{text[end]}".isidentifier() and text[end] not in _TYPESET:
         end += 1
     word = text[start:end]
-    return Token("symbol" if word in _KEYWORDS else "name", word, position), end
+    return FormulaToken("symbol" if word in _KEYWORDS else "name", word, position), end

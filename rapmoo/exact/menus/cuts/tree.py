@@ -49,7 +49,7 @@ _MOST_BYTES = 200_000_000
 _BYTES_A_NODE = 400
 
 
-class Designs(Protocol):
+class Appraiser(Protocol):
     """What the tree needs to know of real designs. Options are places in the stack of the menus."""
 
     #: Listing and judging this many designs takes about as long as splitting a node.
@@ -66,7 +66,7 @@ class Designs(Protocol):
 
 
 @dataclass(frozen=True, order=True)
-class _Node:
+class _TreeNode:
     bound: float
     number: int
     allowed: np.ndarray = field(compare=False)  # packed bits, [option]
@@ -110,7 +110,7 @@ class CutTree:
         root: Block,
         menus: Sequence[Menu],
         limits: FloatArray,
-        designs: Designs,
+        designs: Appraiser,
         search: Search,
         corners: Sequence[Menu] | None = None,
     ) -> None:
@@ -141,9 +141,9 @@ class CutTree:
         """Search a node at each step. It ends with the search closed, or where it cannot help."""
         search = self._search
         everything = np.packbits(np.ones(len(self._options.loss), dtype=bool))
-        waiting = [_Node(0.0, next(self._numbers), everything)]
+        waiting = [_TreeNode(0.0, next(self._numbers), everything)]
         most_waiting = _MOST_BYTES // (len(everything) + _BYTES_A_NODE)
-        dive: list[_Node] = []
+        dive: list[_TreeNode] = []
         dived = 0
         for done in itertools.count():
             gives_way = self._is_outdone or len(waiting) > most_waiting
@@ -175,7 +175,7 @@ class CutTree:
         )
         return True
 
-    def _children(self, node: _Node, is_root: bool) -> Generator[None, None, list[_Node]]:
+    def _children(self, node: _TreeNode, is_root: bool) -> Generator[None, None, list[_TreeNode]]:
         """Bound a node, and split it unless that settles it. The likelier child comes last."""
         search = self._search
         options = self._options
@@ -203,7 +203,7 @@ class CutTree:
             return []
         shares = np.add.reduceat(relaxed.shares, self._first_corner)
         split, halves = self._splitter.halves(allowed, shares, relaxed.floor.prices, search.cutoff)
-        return [_Node(bound, next(self._numbers), np.packbits(half), split) for half in halves]
+        return [_TreeNode(bound, next(self._numbers), np.packbits(half), split) for half in halves]
 
     def _affordable(self, allowed: BoolArray) -> BoolArray:
         """Without the options that need more than the least uses of the other menus leave."""
