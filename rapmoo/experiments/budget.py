@@ -127,29 +127,22 @@ class Tally:
         """A copy that counts in `_evaluate`, pymoo's hook, where every way of calling ends."""
         watched = copy.copy(problem)
         evaluate = watched._evaluate  # noqa: SLF001
-
-        def counted(X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-            def evaluate_rows(rows: Any) -> dict[str, Any]:
-                evaluate(rows[0] if problem.elementwise else rows, out, *args, **kwargs)
-                return out
-
-            self._spend(problem, [X] if problem.elementwise else X, evaluate_rows)
-
-        watched._evaluate = counted  # noqa: SLF001
+        watched._evaluate = self._counted(problem, evaluate, problem.elementwise)  # noqa: SLF001
         if has_runner(problem):
-            watched._evaluate_elementwise = self._around_runner(problem)  # noqa: SLF001
+            # A runner's threads or processes get a problem that does not count, and whole batches.
+            in_batches = copy.copy(problem)._evaluate_elementwise  # noqa: SLF001
+            watched._evaluate_elementwise = self._counted(problem, in_batches)  # noqa: SLF001
         return watched
 
-    def _around_runner(self, problem: Problem) -> Callable[..., None]:
-        """A runner's threads or processes get a problem that does not count, and whole batches."""
-        evaluate = copy.copy(problem)._evaluate_elementwise  # noqa: SLF001
-
+    def _counted(
+        self, problem: Problem, evaluate: Callable[..., None], takes_one_row: bool = False
+    ) -> Callable[..., None]:
         def counted(X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
             def evaluate_rows(rows: Any) -> dict[str, Any]:
-                evaluate(rows, out, *args, **kwargs)
+                evaluate(rows[0] if takes_one_row else rows, out, *args, **kwargs)
                 return out
 
-            self._spend(problem, X, evaluate_rows)
+            self._spend(problem, [X] if takes_one_row else X, evaluate_rows)
 
         return counted
 

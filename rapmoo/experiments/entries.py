@@ -207,7 +207,11 @@ def make_contender(entry: Mapping[str, Any]) -> Contender:
     if isinstance(source, str):
         return _named_contender(entry.get("label", source.rpartition(":")[2]), source, parameters)
     if is_function(source):
-        return _function_contender(entry.get("label", _name_of(source)), source, parameters)
+        label = entry.get("label", _name_of(source))
+        with located(f'algorithm "{label}"'):
+            parameters = _checked_parameters(parameters)
+            identity = identify({"function": source, "parameters": parameters})
+            return Contender(label, SearchFunction(source, parameters), parameters, identity)
     if not isinstance(source, Algorithm) or source.problem is not None or parameters:
         raise InputError(
             f"{source!r} cannot be run. Give a name with parameters, or a pymoo Algorithm object "
@@ -223,15 +227,6 @@ def _name_of(function: Callable[..., Any]) -> str:
     while isinstance(function, partial):
         function = function.func
     return getattr(function, "__name__", type(function).__name__)
-
-
-def _function_contender(
-    label: str, function: Callable[..., Any], parameters: dict[str, Any]
-) -> Contender:
-    with located(f'algorithm "{label}"'):
-        parameters = _checked_parameters(parameters)
-        identity = identify({"function": function, "parameters": parameters})
-        return Contender(label, SearchFunction(function, parameters), parameters, identity)
 
 
 def _named_contender(label: str, name: str, parameters: dict[str, Any]) -> Contender:

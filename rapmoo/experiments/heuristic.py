@@ -5,8 +5,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from rapmoo.algorithms.registry import make_algorithm
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError, check_count, check_number
@@ -70,15 +68,14 @@ class Heuristic:
 
     def _run(
         self, problem: Model, parameters: Mapping[str, Any], progress: Callable[[int], None]
-    ) -> tuple[FloatArray, tuple[str, ...]]:
-        """The best rows that were evaluated, and notes on the run."""
+    ) -> tuple[FloatArray | None, tuple[str, ...]]:
+        """The best rows that were evaluated, if any, and notes on the run."""
         algorithm = make_algorithm(self.name, problem.face.problem, parameters)
         seconds = None if self.time_limit is None else check_number("time_limit", self.time_limit)
         tally = Tally(check_count("evaluations", self.evaluations), seconds)
-        nothing = np.zeros((0, len(problem.variables)))
         notes = shortfalls(problem)
         if notes:
-            return nothing, tuple(notes)
+            return None, tuple(notes)
         step = max(_LEAST_STEP, tally.budget // _MOST_REPORTS)
         tally.checkpoints = list(range(step, tally.budget, step))
         tally.at_checkpoint = progress
@@ -90,4 +87,4 @@ class Heuristic:
         best = tally.best()
         if best is None:
             notes.append("It found nothing feasible. Allow more, or leave out the algorithm.")
-        return nothing if best is None else best.X, tuple(notes)
+        return None if best is None else best.X, tuple(notes)

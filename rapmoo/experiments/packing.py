@@ -1,6 +1,5 @@
 """What a worker needs for a run, as bytes."""
 
-import pickle
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -31,7 +30,7 @@ class Task:
     algorithm: Optimiser
     reference: FloatArray
     packages: tuple[str, ...]
-    is_final: bool = False
+    is_final: bool
 
     def pack(self, modules: Iterable[str]) -> bytes:
         """The user's code in these modules travels by value.
@@ -45,11 +44,6 @@ class Task:
         except InputError:
             # A module that cannot be pickled whole can still be imported by the worker.
             return self._pickled(homes)
-
-    @staticmethod
-    def unpack(packed: bytes) -> "Task":
-        task: Task = pickle.loads(packed)
-        return task
 
     def _pickled(self, names: set[str]) -> bytes:
         import cloudpickle

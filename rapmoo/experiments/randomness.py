@@ -9,11 +9,6 @@ import numpy as np
 import pymoo.util
 
 
-def seed_global_generators(seed: int) -> None:
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-
-
 @contextmanager
 def keeping_random_state() -> Iterator[None]:
     """Put the global generators back afterwards, so that the caller's draws are not disturbed."""

@@ -15,8 +15,6 @@ from rapmoo.solving.optimum import solve_within_bounds, uninterrupted
 from rapmoo.solving.true_front import front_within_bounds
 from rapmoo.system.model import model_of
 
-#: What a single objective is called if it is not one of the problem's figures.
-UNNAMED = "f"
 #: The standing of a minimum that the problem states itself, as a value of F.
 KNOWN_MINIMUM = "known minimum"
 # A design that no run is measured against is worth only a short wait.
@@ -60,7 +58,9 @@ def find_reference(problem: Problem, seconds: float, evaluations: int) -> Refere
     if not isinstance(problem, DesignProblem) or (
         has_own(problem, "_calc_pareto_front") and not problem.is_provable
     ):
-        found = _known(problem)
+        if (known := problem.pareto_front()) is not None:
+            standing = "known front" if problem.n_obj > 1 else KNOWN_MINIMUM
+            return Reference(standing, True, known.tolist())
     elif problem.is_provable:
         found = _optimum(problem, seconds) if problem.n_obj == 1 else _front(problem, seconds)
         time_limit = seconds
@@ -70,13 +70,6 @@ def find_reference(problem: Problem, seconds: float, evaluations: int) -> Refere
         return Reference("best known", False, [], time_limit)
     pilot = _pilot(problem, 2 * evaluations).tolist()
     return Reference("front of a longer pilot run", False, pilot, time_limit, evaluations)
-
-
-def _known(problem: Problem) -> Reference | None:
-    known = problem.pareto_front()
-    if known is None:
-        return None
-    return Reference("known front" if problem.n_obj > 1 else KNOWN_MINIMUM, True, known.tolist())
 
 
 def _optimum(problem: DesignProblem, seconds: float) -> Reference | None:
@@ -131,12 +124,3 @@ def _pilot(problem: Problem, evaluations: int) -> FloatArray:
     tally.run(problem, Memetic() if isinstance(problem, DesignProblem) else nsga3(problem), seed=0)
     best = tally.best()
     return np.zeros((0, problem.n_obj)) if best is None else best.F
-
-
-def measure_of(problem: DesignProblem) -> str:
-    """What a single objective's values are: one of the problem's figures, or else just `f`."""
-    figures = model_of(problem).tabulate(np.zeros((0, problem.n_var)))
-    if figures.objectives != problem.objectives:
-        return UNNAMED
-    # A study minimises, so it shows a figure that is maximised with its sign turned.
-    return f"-{problem.objective}" if problem.objective in figures.maximized else problem.objective

@@ -2,6 +2,8 @@
 
 import io
 import json
+import pickle
+import random
 import time
 import traceback
 from dataclasses import dataclass, replace
@@ -17,14 +19,14 @@ from rapmoo.errors import InputError
 from rapmoo.experiments.budget import Tally, curve_counts
 from rapmoo.experiments.final import PopulationTally
 from rapmoo.experiments.packing import Task
-from rapmoo.experiments.randomness import seed_global_generators
-from rapmoo.experiments.reference import UNNAMED, measure_of
 from rapmoo.experiments.versions import installed_versions
 from rapmoo.experiments.wrappers import judged_problem
 from rapmoo.problems.base import VALUES, DesignProblem
 from rapmoo.solving.indicators import Yardstick
 from rapmoo.system.model import model_of
 
+#: What a single objective is called if it is not one of the problem's figures.
+UNNAMED = "f"
 # A second evaluation may differ by rounding, since it is of a batch of another size.
 _RELATIVE_ROUNDING = 1e-9
 _ABSOLUTE_ROUNDING = 1e-12
@@ -83,11 +85,12 @@ def execute(key: RunKey, packed: bytes) -> Outcome:
     start = time.perf_counter()
     packages: tuple[str, ...] = ()
     try:
-        task = Task.unpack(packed)
+        task: Task = pickle.loads(packed)
         packages = task.packages
         if task.is_final:
             tally = PopulationTally(key.budget)
-        seed_global_generators(key.seed)
+        random.seed(key.seed)
+        np.random.seed(key.seed)  # noqa: NPY002
         if judged_problem(task.problem).n_obj == 1:
             return _one_objective(task, key.seed, tally)
         return _many_objectives(task, key.seed, tally)
@@ -103,9 +106,15 @@ def worker_killer() -> Outcome:
     return Outcome("failed", 0, 0.0, "{}", error=error)
 
 
-def reported_measure(problem: Problem) -> str:
-    """What the values of a single objective are called."""
-    return measure_of(problem) if has_designs(problem) else UNNAMED
+def measure_of(problem: Problem) -> str:
+    """What a single objective's values are: one of the problem's figures, or else just `f`."""
+    if not has_designs(problem):
+        return UNNAMED
+    figures = model_of(problem).tabulate(np.zeros((0, problem.n_var)))
+    if figures.objectives != problem.objectives:
+        return UNNAMED
+    # A study minimises, so it shows a figure that is maximised with its sign turned.
+    return f"-{problem.objective}" if problem.objective in figures.maximized else problem.objective
 
 
 def values_of(problem: Problem, F: FloatArray) -> list[float]:
@@ -202,8 +211,7 @@ def _checked(task: Task, tally: Tally, seconds: FloatArray) -> Outcome:
 
 def evaluated(problem: Problem, X: np.ndarray) -> Batch:
     out = problem.evaluate(X, return_values_of=VALUES, return_as_dictionary=True)
-    nothing = np.zeros((len(X), 0))
-    return Batch.of(X, {"G": nothing, "H": nothing} | out)
+    return Batch.of(X, out)
 
 
 def agree(first: FloatArray, second: FloatArray) -> bool:

@@ -18,7 +18,6 @@ from rapmoo.experiments.study import Study
 from rapmoo.experiments.versions import packages_of
 from rapmoo.experiments.workers import Job, locally
 
-Progress = Callable[[int, int], None]
 _MAX_WORKERS = 1024
 
 
@@ -28,7 +27,7 @@ def run_missing(
     workers: int | None,
     scheduler: str | None,
     retry_failed: bool,
-    progress: Progress | None,
+    progress: Callable[[int, int], None] | None,
 ) -> None:
     """The parameters are those of `compare`."""
     if workers is not None:

@@ -16,7 +16,7 @@ from rapmoo.experiments.entries import Subject
 from rapmoo.experiments.filing import Index
 from rapmoo.experiments.parameters import Setup, unlike_operators
 from rapmoo.experiments.reference import KNOWN_MINIMUM, Reference
-from rapmoo.experiments.run import reported_measure, values_of
+from rapmoo.experiments.run import UNNAMED, measure_of, values_of
 from rapmoo.experiments.run_lengths import effort_steps
 from rapmoo.experiments.statistics import ALPHA, Ranking, friedman, holm, rank_test
 from rapmoo.experiments.store import Store
@@ -73,8 +73,19 @@ class Comparison(Tabular):
         first = min(_FIRST_CHECKPOINT, study.evaluations)
         self.checkpoints = np.unique(np.geomspace(first, study.evaluations, _CHECKPOINTS).round())
         index = Index(study, store)
-        self.cells = [self._cells_of(subject, index, store) for subject in study.problems]
-        self.references = [_reference(subject, index, store) for subject in study.problems]
+        self.references: list[Reference] = []
+        self.cells: list[list[Cell]] = []
+        self.warnings = index.warnings()
+        self.proven_designs = []
+        for subject in study.problems:
+            reference = store.reference(index.key(subject))
+            assert reference is not None
+            row = self._cells_of(subject, reference, index, store)
+            self.references.append(reference)
+            self.cells.append(row)
+            self.proven_designs.append(assessed(subject.judged, reference.design))
+            self.warnings += cautions.problem_warnings(subject)
+            self.warnings += cautions.reference_warnings(study, reference, row)
         efforts = effort_steps(study.evaluations, [row[0].variables for row in self.cells])
         self.run_lengths = [
             [cell.run_lengths(study.evaluations, efforts) for cell in row] for row in self.cells
@@ -89,10 +100,6 @@ class Comparison(Tabular):
                 self.scores.setdefault(scores[0].measure, []).append(scores)
         problems = [subject.problem for subject in study.problems]
         self.setups = [Setup.of(contender, problems) for contender in study.algorithms]
-        self.proven_designs = [
-            assessed(subject.judged, reference.design)
-            for subject, reference in zip(study.problems, self.references, strict=True)
-        ]
 
         self.ranking: Ranking | None = None
         if len(study.problems) > 1 and len(study.algorithms) > 1:
@@ -103,12 +110,6 @@ class Comparison(Tabular):
         self.notes += _estimates(self.cells)
         self.notes += unlike_operators([each.label for each in study.algorithms], self.setups)
         self.notes += marks.too_few_runs(study.runs, len(study.algorithms))
-        self.warnings = index.warnings()
-        for subject, reference, row in zip(
-            study.problems, self.references, self.cells, strict=True
-        ):
-            self.warnings += cautions.problem_warnings(subject)
-            self.warnings += cautions.reference_warnings(study, reference, row)
         for contender, column in zip(study.algorithms, zip(*self.cells, strict=True), strict=True):
             packages = packages_of(contender, contender.make(study.problems[0].problem))
             self.warnings += cautions.version_warnings(contender, packages, column)
@@ -130,8 +131,10 @@ class Comparison(Tabular):
         texts = {text for cell in chain(*self.cells) for text in cell.versions}
         return [versions for versions in map(json.loads, sorted(texts)) if versions]
 
-    def _cells_of(self, subject: Subject, index: Index, store: Store) -> list[Cell]:
-        scale = self._scale(subject, index, store)
+    def _cells_of(
+        self, subject: Subject, reference: Reference, index: Index, store: Store
+    ) -> list[Cell]:
+        scale = self._scale(subject, reference, index, store)
         variables = max(subject.judged.n_var, 1)  # pymoo has -1 where a problem does not say
         row = []
         for contender in self.study.algorithms:
@@ -147,8 +150,9 @@ class Comparison(Tabular):
             row.append(replace(cell, front=F, title=contender.title, design=design))
         return row
 
-    def _scale(self, subject: Subject, index: Index, store: Store) -> GapScale:
-        reference = _reference(subject, index, store)
+    def _scale(
+        self, subject: Subject, reference: Reference, index: Index, store: Store
+    ) -> GapScale:
         if subject.judged.n_obj > 1:
             return GapScale("hypervolume ratio", reference.standing, 1.0, maximised=True)
         known = [point[0] for point in reference.points]
@@ -158,9 +162,9 @@ class Comparison(Tabular):
             for contender in self.study.algorithms:
                 found = (store.outcome(key).value for key in index.runs(subject, contender))
                 known += [value for value in found if value is not None]
-        measure = reported_measure(subject.judged)
+        measure = measure_of(subject.judged)
         best = min(known, default=np.nan)
-        return GapScale(measure, reference.standing, best, relative=measure != "f")
+        return GapScale(measure, reference.standing, best, relative=measure != UNNAMED)
 
     def _table(self) -> tuple[list[str], list[list[str]]]:
         lines = [self.study.title, *(f"Warning: {warning}" for warning in self.warnings)]
@@ -188,12 +192,6 @@ def captions(rows: Sequence[Sequence[Cell]]) -> list[str]:
                 f"{len(cell.runs):,} runs."
             )
     return lines
-
-
-def _reference(subject: Subject, index: Index, store: Store) -> Reference:
-    reference = store.reference(index.key(subject))
-    assert reference is not None
-    return reference
 
 
 def _caveats(study: Study) -> list[str]:

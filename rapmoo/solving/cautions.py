@@ -9,14 +9,6 @@ from rapmoo.system.measures import in_words
 from rapmoo.system.model import Model
 
 
-def answer_warnings(problem: Model, design: Design, loss: float, proven: bool) -> list[str]:
-    """Of a solver's best design, which has this loss."""
-    return [
-        *nothing_works(problem, design, loss, proven and problem.objective == problem.measure.loss),
-        *sums_not_minimised(problem, [problem.objective]),
-    ]
-
-
 def nothing_works(problem: Model, design: Design, loss: float, is_best: bool) -> list[str]:
     """Warn of a design that is sure to fail. If it `is_best` in its loss, so is every other."""
     if problem.measure.additive or loss < problem.cases.sure_failure * (1 - 1e-12):

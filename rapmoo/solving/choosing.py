@@ -35,13 +35,13 @@ def spread(F: FloatArray, count: int) -> IntArray:
     return np.array(taken)
 
 
-def by_priority(columns: Sequence[tuple[FloatArray, float]], size: int) -> int:
+def by_priority(columns: Sequence[tuple[FloatArray, float]]) -> int:
     """Keep the rows within each tolerance in turn; ties go to the last figure, then the first."""
     if not columns:
         return 0
     first = columns[0][0]
     last = columns[-1][0]
-    rows = np.arange(size)
+    rows = np.arange(len(first))
     for values, tolerance in [*columns, (last, 0.0)]:
         best = values[rows].min()
         rows = rows[values[rows] <= best + abs(best) * (tolerance + TOLERANCE)]

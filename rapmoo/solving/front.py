@@ -237,7 +237,7 @@ class Front(Tabular):
             for name, tolerance in steps
         ]
         self._check_not_empty()
-        return self[choosing.by_priority(columns, len(self))]
+        return self[choosing.by_priority(columns)]
 
     def by_weights(self, weights: Mapping[str, float]) -> Evaluation:
         """The least weighted sum of the objectives, each scaled to 0..1 over this front.

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from rapmoo.errors import InputError, check_number
 from rapmoo.exact.search import INTERRUPT, Clock
 from rapmoo.notices import Notice, is_interrupted
@@ -18,7 +16,7 @@ from rapmoo.solving.attempt import (
     attempt,
 )
 from rapmoo.solving.caps import NamedCaps, best_beyond_caps, default_caps
-from rapmoo.solving.cautions import answer_warnings, met_defaults
+from rapmoo.solving.cautions import met_defaults, nothing_works, sums_not_minimised
 from rapmoo.solving.known import best_known
 from rapmoo.solving.provable import SLACK, provable, start_clock
 from rapmoo.system.display import format_number
@@ -91,8 +89,7 @@ def solve_changed(
     """`solve` a copy with other arguments. The time to make it counts against the limit."""
     clock = start_clock(time_limit)
     changed = problem.replace(**changes)
-    left = None if time_limit is None else max(time_limit - clock.elapsed, 0.0)
-    return solve(changed, gap=gap, time_limit=left)
+    return solve(changed, gap=gap, time_limit=None if time_limit is None else clock.left)
 
 
 def uninterrupted(best: Solution) -> Solution:
@@ -125,7 +122,9 @@ def _solution(problem: Model, best: Attempt, caps: NamedCaps, gap: float, clock:
     warnings = []
     if found.design is not None and found.loss is not None:
         notes += caps.notes(found.design)
-        warnings = answer_warnings(problem, found.design, found.loss, found.status == "optimal")
+        is_best = found.status == "optimal" and problem.objective == problem.measure.loss
+        warnings = nothing_works(problem, found.design, found.loss, is_best)
+        warnings += sums_not_minimised(problem, [problem.objective])
     return replace(
         found,
         notes=(*notes, *defaults.values()),
@@ -238,7 +237,7 @@ def _target_note(problem: Model, best: Evaluation, conditions: tuple[str, ...] =
 
 def _why_infeasible(problem: Model, clock: Clock) -> list[str]:
     """What would have to give, where each limit could be met by itself."""
-    seconds = float(np.clip(clock.seconds - clock.elapsed, 0.0, _DIAGNOSIS_SECONDS))
+    seconds = min(clock.left, _DIAGNOSIS_SECONDS)
     if seconds == 0:
         return []
     if problem.target is not None:

@@ -151,7 +151,7 @@ def _lifted(problem: Model, clock: Clock) -> Model:
 
 
 def _seconds_left(clock: Clock, share: float = 1.0) -> float | None:
-    return share * max(clock.seconds - clock.elapsed, 0.0) if clock.seconds < np.inf else None
+    return share * clock.left if clock.seconds < np.inf else None
 
 
 def _search(problem: Model, request: FrontRequest, clock: Clock) -> FrontFound:
