@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from rapmoo.cli.console import say, show, working
+from rapmoo.cli.options import Strict
 from rapmoo.cli.streams import print_answer
 from rapmoo.experiments.summary import Comparison, captions
 from rapmoo.files.export import to_json
@@ -34,9 +35,7 @@ def command(
         bool, Option("--retry-failed", help="Run again the runs that ended in an error.")
     ] = False,
     json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
-    strict: Annotated[
-        bool, Option("--strict", help="Exit with status 2 if there is a warning.")
-    ] = False,
+    strict: Strict = False,
 ) -> None:
     """Compare algorithms at equal budgets. The same command again does only the missing runs."""
     try:

@@ -3,12 +3,10 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rich.status import Status
-
     from rapmoo.report.tables import TextTable
 
 # A column of text is folded on a narrow terminal, but not below this width.
@@ -65,41 +63,28 @@ def _least_width(table: "TextTable") -> int:
 @contextmanager
 def working() -> Iterator[Callable[[str], None]]:
     """Yields a function that reports progress: live on a terminal, else now and then."""
-    progress = _Progress()
-    try:
-        yield progress.report
-    finally:
-        progress.stop()
+    start = time.perf_counter()
+    on_terminal = sys.stderr.isatty()
+    due = _QUIET_SECONDS_ON_TERMINAL if on_terminal else _QUIET_SECONDS_IN_LOG
+    spinner = None
 
-
-class _Progress:
-    def __init__(self) -> None:
-        self._start = time.perf_counter()
-        self._on_terminal = sys.stderr.isatty()
-        self._due = _QUIET_SECONDS_ON_TERMINAL if self._on_terminal else _QUIET_SECONDS_IN_LOG
-        self._spinner: Status | None = None
-
-    def report(self, text: str) -> None:
-        elapsed = time.perf_counter() - self._start
-        if elapsed < self._due:
+    def report(text: str) -> None:
+        nonlocal due, spinner
+        elapsed = time.perf_counter() - start
+        if elapsed < due:
             return
         line = f"{elapsed:.0f} s: {text}"
-        if self._on_terminal:
-            self._spin(line)
+        if on_terminal:
+            from rich.console import Console
+            from rich.text import Text
+
+            if spinner is None:
+                spinner = stack.enter_context(Console(stderr=True).status(""))
+            spinner.update(Text(line))
         else:
             say(line)
             # Ever longer pauses keep the log of a long run short.
-            self._due = elapsed + _QUIET_SECONDS_IN_LOG + elapsed / 10
+            due = elapsed + _QUIET_SECONDS_IN_LOG + elapsed / 10
 
-    def stop(self) -> None:
-        if self._spinner is not None:
-            self._spinner.stop()
-
-    def _spin(self, line: str) -> None:
-        from rich.console import Console
-        from rich.text import Text
-
-        if self._spinner is None:
-            self._spinner = Console(stderr=True).status("")
-            self._spinner.start()
-        self._spinner.update(Text(line))
+    with ExitStack() as stack:
+        yield report

@@ -62,7 +62,7 @@ def command(
     if estimate is not None:
         result = replace(result, warnings=result.warnings + estimate.warnings)
     with results.Files() as files:
-        files.save_design(problem, result, output)
+        files.save(problem, result, output)
         if json:
             simulation = {} if estimate is None else {"simulation": estimate.to_dict()}
             results.print_json(result.to_dict() | simulation)

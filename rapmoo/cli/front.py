@@ -71,7 +71,7 @@ def command(
 ) -> None:
     """Find the trade-offs between reliability and resources, and choose among them."""
     watch = Stopwatch(time_limit)
-    picking = Picking.parse(at_most, at_least, thin, priority, weights, knee)
+    picking = Picking(at_most, at_least, thin, priority, weights, knee)
     heuristic = options.heuristic(algorithm, evaluations, seed, parameters)
     if against_true and heuristic is None:
         raise InputError("--against-true measures an algorithm's front. Add --algorithm NAME.")
@@ -104,7 +104,7 @@ def command(
     shown = _Shown(found, kept, picked, reference if against_true else None)
     with results.Files() as files:
         if len(kept):
-            files.save(shown.final, output)
+            files.save(problem, shown.final, output)
         if json:
             results.print_json(shown.to_dict())
         else:

@@ -36,6 +36,7 @@ DesignOutput = Annotated[
 ]
 DESIGN_SUFFIXES = (*RESULT_SUFFIXES, *OPEN_PSA_SUFFIXES)
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Strict = Annotated[bool, Option("--strict", help="Exit with status 2 if there is a warning.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it as .png, .svg or .pdf.")]
 TimeLimit = Annotated[
     float | None,
@@ -112,9 +113,7 @@ class ProblemOptions:
         str | None,
         Option(metavar="NAME", help="The model, or a Python file to run that defines its family."),
     ] = None
-    strict: Annotated[
-        bool, Option("--strict", help="Exit with status 2 if there is a warning.")
-    ] = False
+    strict: Strict = False
 
     def overlay(self, objectives: str | None = None) -> Overlay:
         """What the flags lay over the problem's file."""

@@ -1,7 +1,5 @@
 """The flags of `rapmoo front` that narrow a front and pick from it."""
 
-from dataclasses import dataclass
-
 from rapmoo.cli.options import assignments, number
 from rapmoo.errors import InputError, check_choice
 from rapmoo.solving.front import Front
@@ -9,9 +7,8 @@ from rapmoo.system.model import Model
 from rapmoo.system.results import Evaluation
 
 
-@dataclass(frozen=True)
 class Picking:
-    """What the flags ask for.
+    """What the flags of these names ask for, as they were typed.
 
     Parameters
     ----------
@@ -19,7 +16,7 @@ class Picking:
         Bounds on the figures of the designs to keep, by name.
     thin
         How many well-spread designs to keep of those.
-    priorities
+    priority
         Figures in order of importance, each with the share by which it may miss its best.
     weights
         Of the objectives.
@@ -27,35 +24,24 @@ class Picking:
         Whether to pick the knee. Only one of the last three is given.
     """
 
-    at_most: dict[str, float]
-    at_least: dict[str, float]
-    thin: int | None
-    priorities: list[tuple[str, float]]
-    weights: dict[str, float]
-    knee: bool
-
-    @classmethod
-    def parse(
-        cls,
+    def __init__(
+        self,
         at_most: list[str] | None,
         at_least: list[str] | None,
         thin: int | None,
         priority: str | None,
         weights: str | None,
         knee: bool,
-    ) -> "Picking":
-        """From the flags of these names, as they were typed."""
+    ) -> None:
         ways_to_pick = [way for way in (priority, weights, knee) if way]
         if len(ways_to_pick) > 1:
             raise InputError("--priority, --weights and --knee each pick a design. Give one.")
-        return cls(
-            at_most=_numbers("--at-most", at_most),
-            at_least=_numbers("--at-least", at_least),
-            thin=thin,
-            priorities=[_priority(text) for text in priority.split(",")] if priority else [],
-            weights=_numbers("--weights", weights.split(",") if weights else None),
-            knee=knee,
-        )
+        self.at_most = _numbers("--at-most", at_most)
+        self.at_least = _numbers("--at-least", at_least)
+        self.thin = thin
+        self.priorities = [_priority(text) for text in priority.split(",")] if priority else []
+        self.weights = _numbers("--weights", weights.split(",") if weights else None)
+        self.knee = knee
 
     def check(self, problem: Model) -> None:
         """Refuse a misspelt name before the front is computed."""

@@ -73,20 +73,18 @@ def in_time(watch: Stopwatch, json: bool, **further_keys: Any) -> Iterator[None]
     try:
         with watch.building():
             yield
-    except NotBuilt as stop:
+    except NotBuilt:
         note = "Stopped at the time limit, while the problem was being built. Allow more time."
-        nothing = Solution(objective="", status="unknown", notes=(note,), seconds=stop.seconds)
+        nothing = Solution(objective="", status="unknown", notes=(note,), seconds=watch.elapsed)
         if json:
             print_json(nothing.to_dict() | {"objective": None} | further_keys)
         else:
-            print(f"unknown, in {stop.seconds:.2f} s")
+            print(f"unknown, in {nothing.seconds:.2f} s")
         say(note)
         raise Exit(1) from None
 
 
-def print_explanation(
-    problem: Model, design: Design, seconds: float | None = None
-) -> Sequence[str]:
+def print_explanation(problem: Model, design: Design, seconds: float | None) -> Sequence[str]:
     """Explain a design, in about so many seconds. Returns the explanation's warnings."""
     from rapmoo.analysis.explanation import SECONDS_A_SOLVE, explain
 
@@ -128,15 +126,9 @@ class Files:
     def __exit__(self, *_: object) -> None:
         say(*(f"Wrote {path}" for path in self._written), *warning_lines(self.warnings))
 
-    def save(self, result: Any, output: Path | None) -> None:
-        """Save a result, if the user named a file for it."""
-        if output is not None:
-            save(result, output)
-            self._written.append(output)
-
-    def save_design(self, problem: Model, result: Evaluation, output: Path | None) -> None:
-        """Save the result of one design, which may also be as a fault tree."""
-        if output is None or result.design is None:
+    def save(self, problem: Model, result: Any, output: Path | None) -> None:
+        """Save a result, if the user named a file for it. One design may also be a fault tree."""
+        if output is None:
             return
         if output.suffix.lower() in OPEN_PSA_SUFFIXES:
             write_fault_tree(problem, result.design, output)

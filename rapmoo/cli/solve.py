@@ -56,7 +56,7 @@ def command(
     warnings = list(best.warnings)
     with results.Files() as files:
         if best.design is not None:
-            files.save_design(problem, best, output)
+            files.save(problem, best, output)
         results.print_solution(problem, best, json)
         if best.design is not None and diagram is not None:
             from rapmoo.report.block_diagram import plot_diagram

@@ -60,7 +60,7 @@ def command(
     found = any(best.design is not None for best in swept.solutions)
     with results.Files() as files:
         if found:
-            files.save(swept, output)
+            files.save(problem, swept, output)
         if json:
             results.print_json(swept.to_dict())
         else:

@@ -21,9 +21,6 @@ _SIGNAL = getattr(signal, "SIGALRM", signal.SIGFPE)
 class NotBuilt(BaseException):
     """Time ran out before there was a problem. No handler of a user's errors must catch this."""
 
-    def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
-
 
 class Stopwatch:
     """Runs from when it is made. `limit` is in seconds, or None."""
@@ -55,7 +52,7 @@ class Stopwatch:
 
         def stop(*_: object) -> None:
             if is_building:
-                raise NotBuilt(self.elapsed)
+                raise NotBuilt
 
         seconds = max(self._limit + _GRACE_SECONDS, _LEAST_BUILDING_SECONDS) - self.elapsed
         timer = threading.Timer(
