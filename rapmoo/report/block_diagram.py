@@ -14,7 +14,7 @@ from matplotlib.patches import FancyBboxPatch, Patch, Rectangle
 from matplotlib.path import Path
 
 from rapmoo.errors import InputError
-from rapmoo.report.canvas import COLOURS, figure_of, legend, new_axes
+from rapmoo.report.canvas import COLOURS, figure_of, legend, new_axes, shortened
 from rapmoo.report.fonts import fit_fonts
 from rapmoo.report.layout import Drawing, Joint, lay_out, one_below_another
 from rapmoo.report.panels import Panels, count_boxes, summary
@@ -31,7 +31,6 @@ _FONT_SIZE = 8.5
 _LETTER_WIDTH = 0.072
 _BOLD_WIDENING = 1.12
 _LINE_HEIGHT = 0.19
-_MOST_LETTERS = 32
 
 _SQUARE_SIDE = 0.1
 _SQUARE_PITCH = 0.15
@@ -147,7 +146,7 @@ class _Card:
 
 
 def _titles(subsystem: SubsystemModel, rows: Sequence[DesignRow], copies: int) -> list[str]:
-    titles = [_shortened(subsystem.name)]
+    titles = [shortened(subsystem.name)]
     if (duty := subsystem.duty_in_words(rows)) is not None:
         titles.append(duty)
     if copies > 1:
@@ -180,17 +179,11 @@ def _caption(row: DesignRow) -> str:
     if row.units > _MOST_SQUARES:
         parts.append(f"({row.active}+{row.standby})" if row.standby else f"({row.active})")
     if row.type not in (None, row.subsystem):
-        parts.append(_shortened(str(row.type)))
+        parts.append(shortened(str(row.type)))
     if row.unit_reliability is not None:
         parts.append(f"r = {format_reliability(1 - row.unit_reliability, 3)}")
     parts += [f"{name}={value}" for name, value in (row.decisions or {}).items()]
     return " ".join(parts)
-
-
-def _shortened(text: str) -> str:
-    if len(text) <= _MOST_LETTERS:
-        return text
-    return text[: _MOST_LETTERS - 1] + "\u2026"
 
 
 def _text_width(text: str) -> float:
@@ -222,7 +215,7 @@ def _draw_joint(ax: Axes, joint: Joint) -> None:
     else:
         ax.plot(joint.x, joint.y, "o", color=_INK, markersize=4)
     if joint.name:
-        name = _shortened(joint.name)
+        name = shortened(joint.name)
         _write(ax, joint.x, joint.y - _LINE_HEIGHT * 0.7, name, ha="center", bbox=_NAME_PLATE)
 
 
@@ -246,8 +239,7 @@ def _draw_legend(ax: Axes, has_repeats: bool, has_terminals: bool) -> None:
         entries["a repeated name is one subsystem"] = Patch(visible=False)
     legend(
         ax,
-        list(entries.values()),
-        list(entries),
+        entries.items(),
         loc="lower left",
         ncols=4,
         fontsize=8,

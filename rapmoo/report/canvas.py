@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -29,6 +29,8 @@ SMALL_FIGURE = (4.8, 3.4)
 # Sharp in print at the size that a figure is drawn.
 _DOTS_PER_INCH = 200
 _SMALL_LETTERS_PER_INCH = 17
+# Of a name: it fits a box of a diagram, and two lines beside a bar.
+_MOST_LETTERS = 32
 
 
 def new_axes(rows: int, columns: int, width: float, height: float) -> np.ndarray:
@@ -55,8 +57,14 @@ def label(axis: Axis, scale: Scale) -> None:
     axis.set_label_text(scale.title, parse_math=False)
 
 
-def mark_target(ax: Axes, place: float) -> Line2D:
-    """Draw a target across the axes, at this height."""
+def shortened(name: str) -> str:
+    """As much of a name as a figure has room for."""
+    return name if len(name) <= _MOST_LETTERS else f"{name[: _MOST_LETTERS - 1]}\u2026"
+
+
+def mark_target(ax: Axes, scale: Scale, target: float, measure: Measure) -> Line2D:
+    """Draw a target across axes whose upright `scale` is that of the measure."""
+    place = float(scale.places(np.array([measure.allowed_loss(target)]))[0])
     return ax.axhline(place, color=COLOURS[2], linewidth=1.2, linestyle=":")
 
 
@@ -78,10 +86,9 @@ class _ScaleLocator(Locator):
         return self._scale.ticks(*sorted(self.axis.get_view_interval()))
 
 
-def legend(
-    owner: Axes | Figure, handles: Sequence[Any], labels: Sequence[str], **options: Any
-) -> None:
-    """Add a legend with these matplotlib `options`. A $ in a label stays a $."""
+def legend(owner: Axes | Figure, entries: Iterable[tuple[str, Any]], **options: Any) -> None:
+    """Add a legend of labels and their handles, with matplotlib's `options`. A $ stays a $."""
+    labels, handles = zip(*entries, strict=True)
     made = owner.legend(handles, labels, frameon=False, **options)
     for text in made.get_texts():
         text.set_parse_math(False)

@@ -67,7 +67,7 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
         on_floor = ax.get_xaxis_transform()
         crosses = ax.plot(x[missing], floor, "x", color=COLOURS[1], transform=on_floor)
         marks["no design"] = crosses[0]
-    legend(ax, list(marks.values()), list(marks))
+    legend(ax, marks.items())
     label(ax.xaxis, x_scale)
     label(ax.yaxis, y_scale)
     tidy(ax)
@@ -100,12 +100,12 @@ def plot_over_time(explanation: Explanation, ax: Axes | None = None) -> Axes:
     mission = ax.axvline(times[-1] / 2 / tick, color=COLOURS[1], linewidth=1, linestyle="--")
     marks: dict[str, Artist] = {f"mission time {units.mission}": mission}
     if explanation.target is not None:
-        line = mark_target(ax, scale.place_of_target(explanation.target, measure))
+        line = mark_target(ax, scale, explanation.target, measure)
         marks[f"target {explanation.target:.15g}"] = line
     if explanation.b10 is not None and times[shown][0] <= explanation.b10 <= times[-1]:
         height = scale.places(np.array([B10_SHARE]))
         marks["B10 life"] = ax.scatter([explanation.b10 / tick], height, color="black", zorder=3)
-    legend(ax, list(marks.values()), list(marks), **_ABOVE_THE_AXES)
+    legend(ax, marks.items(), **_ABOVE_THE_AXES)
     ax.set(xlabel=title, xlim=(0, times[-1] / tick))
     ax.locator_params(axis="x", nbins=_MOST_TIME_STEPS)
     label(ax.yaxis, scale)

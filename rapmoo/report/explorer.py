@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rapmoo.report.layers import drawn_objectives
 from rapmoo.report.scales import Scale
 from rapmoo.solving.front import Front
 from rapmoo.system.results import Solution
@@ -23,21 +24,16 @@ def explorer_data(front: Front, solution: Solution, target: float | None) -> dic
     fitting = _MOST_ROWS // len(front.problem.subsystems)
     shown = front.thin(max(_FEWEST_DESIGNS, min(_MOST_DESIGNS, fitting)))
     header, rows = shown.preview(len(shown))
-    measure = front.measure
-    names = sorted(front.objectives, key=lambda name: name != measure.name)
-    allowed = None
-    if target is not None and names[0] == measure.name:
-        allowed = measure.allowed_loss(target)
-    axes = [_axis(shown, names[0], solution, allowed)]
-    axes += [_axis(shown, name, solution, None) for name in names[1:]]
+    axes = [_axis(shown, name, solution, target) for name in drawn_objectives(front)]
     return {"axes": axes, "header": header, "rows": rows, "target": axes[0]["target"]}
 
 
-def _axis(front: Front, name: str, solution: Solution, allowed: float | None) -> dict[str, Any]:
+def _axis(front: Front, name: str, solution: Solution, target: float | None) -> dict[str, Any]:
     measure = front.measure
     scale = Scale.of(name, measure, front.units)
     figure = measure.loss if name == measure.complement else name
     own = {**solution.resources, **solution.figures}.get(figure)
+    allowed = measure.allowed_loss(target) if target is not None and name == measure.name else None
     marks = {key: v for key, v in (("design", own), ("target", allowed)) if v is not None}
     # They are placed together, since where a design that cannot fail stands depends on the others.
     places = scale.places(np.append(front.values(figure), list(marks.values())))

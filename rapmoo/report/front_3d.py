@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from rapmoo.errors import InputError, check_choice
-from rapmoo.report.canvas import finish, label
-from rapmoo.report.layers import drawn_objectives, layers_of, name_layers, scatter
+from rapmoo.report.canvas import label
+from rapmoo.report.layers import drawn_objectives, finish_layers, layers_of, scatter
 from rapmoo.report.scales import Scale
 from rapmoo.solving.front import Front
 
@@ -69,6 +69,5 @@ def plot_front_3d(
         ax.locator_params(axis="y", nbins=4)  # this axis is seen foreshortened
     if len(known) > 3:
         ax.set_title(f"3 of {len(known)} objectives", fontsize="medium", y=0.98)
-    name_layers(np.array([ax]), handles, layers)
-    finish(ax, front.measure)
+    finish_layers(np.array([ax]), handles, layers, front.measure)
     return ax

@@ -9,19 +9,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from rapmoo.errors import InputError
-from rapmoo.report.canvas import (
-    finish,
-    label,
-    mark_target,
-    new_axes,
-    tidy,
-)
+from rapmoo.report.canvas import label, mark_target, new_axes, tidy
 from rapmoo.report.layers import (
     DARK_VIRIDIS,
     Layer,
     drawn_objectives,
+    finish_layers,
     layers_of,
-    name_layers,
     scatter,
 )
 from rapmoo.report.scales import Scale, on_axis
@@ -78,8 +72,7 @@ def plot_front(
         place = ax.get_subplotspec()
         if ax is not axes[0] and not (place and place.is_first_col()):
             ax.set_ylabel("")
-    name_layers(axes, handles, layers)
-    finish(axes, front.measure)
+    finish_layers(axes, handles, layers, front.measure)
     return axes
 
 
@@ -119,8 +112,7 @@ def plot_pairs(
         handles = _panel(ax, objectives[column], objectives[row], layers, most)
         if is_small:
             _label_edges(ax, is_top=row == 0, is_right=column == len(objectives) - 1)
-    name_layers(axes, handles, layers)
-    finish(axes, front.measure)
+    finish_layers(axes, handles, layers, front.measure)
     return axes
 
 
@@ -170,8 +162,7 @@ def plot_parallel(
     ax.set_xticks(places, list(map(front.units.heading, objectives)), parse_math=False)
     ax.set(xlim=(-0.5, len(objectives) - 0.8), ylim=(-0.03, 1.03), yticks=[], frame_on=False)
     ax.tick_params(length=0)
-    name_layers(np.array([ax]), handles, layers)
-    finish(ax, front.measure)
+    finish_layers(np.array([ax]), handles, layers, front.measure)
     return ax
 
 
@@ -193,7 +184,7 @@ def _panel(
     label(ax.yaxis, scale)
     target = front.problem.target
     if target is not None and up == front.measure.name:
-        line = mark_target(ax, scale.place_of_target(target, front.measure))
+        line = mark_target(ax, scale, target, front.measure)
         ax.annotate(
             "target", (1, 1), xycoords=line, ha="right", va="bottom", color=line.get_color()
         )

@@ -8,9 +8,10 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 
 from rapmoo.errors import InputError
-from rapmoo.report.canvas import COLOURS, GREY, figure_of, legend
+from rapmoo.report.canvas import COLOURS, GREY, figure_of, finish, legend
 from rapmoo.report.scales import on_axis
 from rapmoo.solving.front import Front
+from rapmoo.system.measures import Measure
 
 # More dots than this make a vector file large and slow to open.
 _MOST_VECTOR_DOTS = 3000
@@ -90,12 +91,15 @@ def scatter(ax: Any, names: list[str], layer: Layer, most: int | None = None, **
     return ax.scatter(*([] for _ in names), s=_LARGEST_DOT, **style)
 
 
-def name_layers(axes: np.ndarray, handles: list[Any], layers: list[Layer]) -> None:
-    """Above the figure where it holds only these axes, and else inside the first of them."""
-    labels = [layer.label for layer in layers]
+def finish_layers(
+    axes: np.ndarray, handles: list[Any], layers: list[Layer], measure: Measure
+) -> None:
+    """Name the layers: above a figure that holds only these axes, and else inside the first."""
+    entries = zip((layer.label for layer in layers), handles, strict=True)
     figure = figure_of(axes)
     if len(figure.axes) == len(axes) and figure.get_constrained_layout() and not figure.legends:
-        columns = 1 if figure.get_figwidth() < _WIDE_FIGURE else len(labels)
-        legend(figure, handles, labels, loc="outside upper center", ncols=columns)
+        columns = 1 if figure.get_figwidth() < _WIDE_FIGURE else len(layers)
+        legend(figure, entries, loc="outside upper center", ncols=columns)
     else:
-        legend(axes[0], handles, labels, fontsize="small")
+        legend(axes[0], entries, fontsize="small")
+    finish(axes, measure)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from rapmoo.analysis.explanation import Explanation
-from rapmoo.report.canvas import COLOURS, SMALL_FIGURE, finish, new_axes, tidy
+from rapmoo.report.canvas import COLOURS, SMALL_FIGURE, finish, new_axes, shortened, tidy
 from rapmoo.report.tables import percent
 from rapmoo.system.measures import in_words
 
@@ -43,7 +43,7 @@ def plot_importance(explanation: Explanation, ax: Axes | None = None) -> Axes:
     lengths = [values[name] for name in names]
     bars = ax.barh(range(len(names)), lengths, height=0.65, color=COLOURS[0])
     ax.bar_label(bars, list(map(percent, lengths)), padding=3)
-    labels = [textwrap.fill(_start(name), _LETTERS_A_LINE) for name in names]
+    labels = [textwrap.fill(shortened(name), _LETTERS_A_LINE) for name in names]
     ax.set_yticks(range(len(names)), labels, parse_math=False)
     ax.set(xlim=(0, (lengths[0] or 1) * (1 + _ROOM_FOR_A_LABEL)), ylim=(len(names) - 0.5, -0.5))
     ax.set_xticks([tick for tick in ax.get_xticks() if tick <= min(ax.get_xlim()[1], 1)])
@@ -53,9 +53,3 @@ def plot_importance(explanation: Explanation, ax: Axes | None = None) -> Axes:
     ax.grid(False, axis="y")
     finish(ax, explanation.measure)
     return ax
-
-
-def _start(name: str) -> str:
-    """As much of a name as two lines hold."""
-    most = 2 * _LETTERS_A_LINE - 4
-    return name if len(name) <= most else f"{name[: most - 1]}\u2026"

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from rapmoo.arrays import FloatArray
 from rapmoo.report.nines import nines_label, spanning_ticks, to_nines
 from rapmoo.solving.front import Front
@@ -39,10 +37,6 @@ class Scale:
         if self.is_linear:
             return values
         return to_nines(values) if self.kind == "nines" else -to_nines(values)
-
-    def place_of_target(self, target: float, measure: Measure) -> float:
-        """Where a target stands on the axis of this measure."""
-        return float(self.places(np.array([measure.allowed_loss(target)]))[0])
 
     def ticks(self, low: float, high: float) -> FloatArray:
         """The places from `low` to `high` at which the figure is a round number, if not linear."""

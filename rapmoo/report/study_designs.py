@@ -1,5 +1,6 @@
 """Each algorithm's best design, as papers on reliability design print it, beside the proven one."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -41,20 +42,16 @@ def design_records(comparison: Comparison) -> list[dict[str, Any]]:
 
 
 def _design_record(design: Design) -> dict[str, str]:
+    counts: Counter[str] = Counter()
+    for row in design:
+        if row.has_counts:
+            counts[row.subsystem] += row.units
     dials = [row.unit_reliability for row in design if row.unit_reliability is not None]
     return {
-        "counts": " ".join(map(str, _counts(design).values())),
+        "counts": " ".join(map(str, counts.values())),
         "unit_reliabilities": " ".join(map(repr, dials)),
         "design": design.summary(),
     }
-
-
-def _counts(design: Design) -> dict[str, int]:
-    counts: dict[str, int] = {}
-    for row in design:
-        if row.has_counts:
-            counts[row.subsystem] = counts.get(row.subsystem, 0) + row.units
-    return counts
 
 
 def _figures(

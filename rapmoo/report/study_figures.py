@@ -31,16 +31,19 @@ _WIDEST_LINEAR = 30
 _BAR_SPACING = 0.35
 #: Says how high some gaps or values stand on an axis, with NaN for the infinite ones.
 _Heights = Callable[[FloatArray], FloatArray]
+_Axis = Callable[[Axes, Sequence[Cell], FloatArray], _Heights]
 
 
-def _gap_axis(ax: Axes, cells: Sequence[Cell], drawn: FloatArray) -> _Heights:
+def gap_axis(ax: Axes, cells: Sequence[Cell], drawn: FloatArray) -> _Heights:
+    """Make the upright axis one of gaps."""
     medians = np.concatenate([quantiles(cell.column("gap"), [0.5]) for cell in cells])
     axis = GapAxis(drawn, medians)
     axis.draw(ax)
     return axis.heights
 
 
-def _value_axis(ax: Axes, cells: Sequence[Cell], drawn: FloatArray) -> _Heights:
+def value_axis(ax: Axes, cells: Sequence[Cell], drawn: FloatArray) -> _Heights:
+    """Make it one of the values themselves."""
     scale = cells[0].scale
     finite = drawn[np.isfinite(drawn)]
     if not scale.maximised and len(finite) and 0 < _WIDEST_LINEAR * finite.min() < finite.max():
@@ -58,20 +61,11 @@ def _evaluations_axis(ax: Axes, first: float, last: float) -> None:
         ax.xaxis.set_major_formatter("{x:,.0f}")
 
 
-def gaps(cells: Sequence[Cell], checkpoints: FloatArray, ax: Axes) -> None:
-    """The convergence of each algorithm's gap, which its `bands` hold at the `checkpoints`."""
-    bands = np.array([cell.bands for cell in cells])
-    _convergence(ax, checkpoints, _gap_axis(ax, cells, bands)(bands))
-
-
-def values(cells: Sequence[Cell], checkpoints: FloatArray, ax: Axes) -> None:
-    """The same of the value itself."""
-    bands = np.array([cell.value_bands for cell in cells])
-    _convergence(ax, checkpoints, _value_axis(ax, cells, bands)(bands))
-
-
-def _convergence(ax: Axes, checkpoints: FloatArray, heights: FloatArray) -> None:
-    """`heights` is [algorithm, quartile, checkpoint]. The axis begins where some curve does."""
+def convergence(
+    cells: Sequence[Cell], checkpoints: FloatArray, bands: FloatArray, axis: _Axis, ax: Axes
+) -> None:
+    """`bands` is [algorithm, quartile, checkpoint]. The evaluations begin where some curve does."""
+    heights = axis(ax, cells, bands)(bands)
     begun = np.flatnonzero(np.nan_to_num(heights[:, 1]).any(axis=0))
     start = min(begun[0] if len(begun) else 0, max(len(checkpoints) - 2, 0))
     checkpoints = checkpoints[start:]
@@ -89,14 +83,14 @@ def _convergence(ax: Axes, checkpoints: FloatArray, heights: FloatArray) -> None
 def gap_boxes(cells: Sequence[Cell], ax: Axes) -> None:
     """The final gaps of each algorithm's runs."""
     final = np.array([cell.column("gap") for cell in cells])
-    _boxes(ax, cells, final, _gap_axis(ax, cells, final))
+    _boxes(ax, cells, final, gap_axis(ax, cells, final))
 
 
 def value_boxes(cells: Sequence[Cell], ax: Axes) -> None:
     """Their final values."""
     final = np.array([cell.scale.filled(cell.column("value")) for cell in cells])
     ax.plot(np.zeros(final.size), np.where(np.isfinite(final), final, np.nan).ravel(), alpha=0)
-    _boxes(ax, cells, final, _value_axis(ax, cells, final))
+    _boxes(ax, cells, final, value_axis(ax, cells, final))
 
 
 def _boxes(ax: Axes, cells: Sequence[Cell], final: FloatArray, heights: _Heights) -> None:

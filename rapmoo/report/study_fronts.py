@@ -1,7 +1,6 @@
 """Panels of the fronts that a study's algorithms found, over the reference front."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -35,18 +34,6 @@ _MOST_LINES = 100
 _MOST_DOTS = 20_000
 
 
-@dataclass(frozen=True)
-class _Objective:
-    """One column of F, as it goes on an axis. `sign` turns the column into places."""
-
-    column: int
-    scale: Scale
-    sign: float = 1.0
-
-    def places(self, F: FloatArray) -> FloatArray:
-        return self.sign * F[:, self.column]
-
-
 def front_panels(problem: Problem, reference: FloatArray, cells: Sequence[Cell]) -> list[Panel]:
     """For each algorithm in turn, the first objective against each other one, or all in one panel.
 
@@ -59,78 +46,78 @@ def front_panels(problem: Problem, reference: FloatArray, cells: Sequence[Cell])
     cells
         One for each algorithm. The front of its median run is drawn.
     """
-    up, *others = _objectives(problem)
+    scales, signs = _scales(problem)
     reference = reference.reshape(-1, problem.n_obj)
     everything = np.vstack([reference, *(c.front for c in cells if c.front is not None)])
     if problem.n_obj > _MOST_PAIRED:
         draws = [partial(_parallel, cell, reference, everything) for cell in cells]
     else:
         draws = [
-            partial(_pair, cell, reference, everything, across, up)
+            partial(_pair, cell, reference, everything, scales, signs, across)
             for cell in cells
-            for across in others
+            for across in range(1, problem.n_obj)
         ]
     return [Panel(draw, subject=cells[0].problem) for draw in draws]
 
 
-def _objectives(problem: Problem) -> list[_Objective]:
+def _scales(problem: Problem) -> tuple[list[Scale], FloatArray]:
+    """The scale of each column of F, and the sign that turns the column into places on it."""
     figures = problem.tabulate(np.zeros((0, problem.n_var))) if has_designs(problem) else None
     if figures is None or figures.objectives != problem.objectives:
-        return [_Objective(column, Scale(f"f{column + 1}")) for column in range(problem.n_obj)]
-    objectives = []
-    for column, name in enumerate(figures.objectives):
-        scale = Scale.of(name, problem.measure, problem.result_units)
-        # F holds the logarithm of a loss, and nines are that with its sign turned.
-        is_turned = scale.kind == "nines" or name in figures.maximized
-        objectives.append(_Objective(column, scale, -1.0 if is_turned else 1.0))
-    return objectives
+        return [Scale(f"f{column + 1}") for column in range(problem.n_obj)], np.ones(problem.n_obj)
+    scales = [Scale.of(name, problem.measure, problem.result_units) for name in figures.objectives]
+    # F holds the logarithm of a loss, and nines are that with its sign turned.
+    turned = (problem.measure.complement, *figures.maximized)
+    return scales, np.array([-1.0 if name in turned else 1.0 for name in figures.objectives])
 
 
 def _pair(
     cell: Cell,
     reference: FloatArray,
     everything: FloatArray,
-    across: _Objective,
-    up: _Objective,
+    scales: Sequence[Scale],
+    signs: FloatArray,
+    across: int,
     ax: Axes,
 ) -> None:
     """The axes take in `everything`, so that all the algorithms' panels have the same limits."""
-    ax.update_datalim(np.column_stack([across.places(everything), up.places(everything)]))
+    ax.update_datalim((signs * everything)[:, [across, 0]])
     layers = [(reference, f"reference ({len(reference):,})", GREY, _HALO)]
     if cell.front is not None:
         layers.append((cell.front, f"median run ({len(cell.front):,})", _INK, 1))
-    handles = []
-    for F, _, colour, growth in layers:
+    entries = []
+    for F, text, colour, growth in layers:
         size = float(np.clip(_CROWDING / np.sqrt(len(F)), _SMALLEST_DOT, _LARGEST_DOT))
         style: dict[str, Any] = {
             "color": colour,
             "linewidths": 0,
             "rasterized": len(F) > _MOST_VECTOR_DOTS,
         }
-        shown = F[:: 1 + len(F) // _MOST_DOTS]
-        ax.scatter(across.places(shown), up.places(shown), s=growth * size, **style)
-        handles.append(ax.scatter([], [], s=growth * _LARGEST_DOT, color=colour, linewidths=0))
-    label(ax.xaxis, across.scale)
-    label(ax.yaxis, up.scale)
+        shown = signs * F[:: 1 + len(F) // _MOST_DOTS]
+        ax.scatter(shown[:, across], shown[:, 0], s=growth * size, **style)
+        sample = ax.scatter([], [], s=growth * _LARGEST_DOT, color=colour, linewidths=0)
+        entries.append((text, sample))
+    label(ax.xaxis, scales[across])
+    label(ax.yaxis, scales[0])
     ax.set_title(_title(cell), parse_math=False)
-    legend_under(ax, handles, [layer[1] for layer in layers], ncols=2)
+    legend_under(ax, entries, ncols=2)
 
 
 def _parallel(cell: Cell, reference: FloatArray, everything: FloatArray, ax: Axes) -> None:
     """A line for each of some points that are spread over the front, on the reference's range."""
     places = np.arange(1, reference.shape[1] + 1)
-    handles: list[Any] = [ax.axhspan(0, 1, color=GREY, alpha=0.35, linewidth=0)]
-    labels = ["reference's range"]
+    band = ax.axhspan(0, 1, color=GREY, alpha=0.35, linewidth=0)
+    entries: list[tuple[str, Any]] = [("reference's range", band)]
     if cell.front is not None:
         rows = spread(cell.front, min(_MOST_LINES, len(cell.front)))
         lines = [np.column_stack([places, F]) for F in normalised(cell.front[rows], reference)]
-        handles.append(ax.add_collection(LineCollection(lines, colors=_INK, lw=0.4, alpha=0.5)))
-        labels.append(f"median run ({len(rows)} of {len(cell.front):,})")
+        drawn = ax.add_collection(LineCollection(lines, colors=_INK, lw=0.4, alpha=0.5))
+        entries.append((f"median run ({len(rows)} of {len(cell.front):,})", drawn))
     ends = normalised(np.array([everything.min(axis=0), everything.max(axis=0)]), reference)
     ax.set(xticks=places, xlim=(0.8, places[-1] + 0.2), ylim=(ends.min() - 0.05, ends.max() + 0.05))
     ax.set(xlabel="objective", ylabel="scaled value (0 is best)")
     ax.set_title(_title(cell), parse_math=False)
-    legend_under(ax, handles, labels, ncols=2, handlelength=1.2)
+    legend_under(ax, entries, ncols=2, handlelength=1.2)
 
 
 def _title(cell: Cell) -> str:

@@ -56,16 +56,12 @@ def write_study_page(comparison: Comparison, folder: Path) -> None:
         "study.html",
         title=study.title,
         study=study,
-        warnings=warnings,
-        notes=comparison.notes,
-        failures=comparison.failures,
+        comparison=comparison,
         scores=score_tables(comparison),
         setups=setup_tables(comparison),
-        ranking=comparison.ranking,
         ranks=ranks,
         pooled=pooled,
         sections=sections,
-        versions=comparison.versions,
     )
 
 

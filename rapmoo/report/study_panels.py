@@ -25,12 +25,14 @@ def curves(comparison: Comparison, number: int) -> dict[str, Panel]:
     easiest, hardest = cells[0].scale.targets[[0, -1]]
     title = f"{TARGET_COUNT} gaps of {easiest:g} to {hardest:g}"
     panel = partial(Panel, subject=cells[0].problem, labels=titles(comparison))
+    values = np.array([cell.value_bands for cell in cells])
+    gaps = np.array([cell.bands for cell in cells])
     # Of runs that are in no median, a curve would show nothing.
-    values = np.array([cell.value_bands[1] for cell in cells])
-    gaps = np.array([cell.bands[1] for cell in cells])
+    has_values = _has_data(values[:, 1])
+    curve = partial(draw.convergence, cells, checkpoints)
     return {
-        "gap": panel(partial(draw.gaps, cells, checkpoints), _has_data(gaps) and _has_data(values)),
-        "value": panel(partial(draw.values, cells, checkpoints), _has_data(values)),
+        "gap": panel(partial(curve, gaps, draw.gap_axis), has_values and _has_data(gaps[:, 1])),
+        "value": panel(partial(curve, values, draw.value_axis), has_values),
         "successes": panel(
             partial(draw.successes, cells, checkpoints, target),
             _has_data([cell.column("to_target") for cell in cells]),

@@ -85,18 +85,18 @@ def drawn(panel: Panel, ax: Axes | None = None) -> Axes:
         (ax,) = _new_panels(1, -(-len(panel.labels) // columns))
     panel(ax)
     if panel.labels:
-        legend_under(ax, _samples(panel.labels), panel.labels, ncols=columns, handlelength=3)
+        legend_under(ax, _entries(panel.labels), ncols=columns, handlelength=3)
     return ax
 
 
-def legend_under(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **options: Any) -> None:
+def legend_under(ax: Axes, entries: Sequence[tuple[str, Any]], **options: Any) -> None:
     """A legend under the horizontal axis, where it covers no data."""
     size = float(ax.xaxis.label.get_fontsize())
     below = offset_copy(ax.transAxes, figure_of(ax), y=-_AXIS_LINES * size, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.45, 0), "bbox_transform": below}
     spacing = {"borderaxespad": 0, "borderpad": 0, "columnspacing": 1, "labelspacing": 0.3}
-    wrapped = [textwrap.fill(label, _TITLE_LETTERS) for label in labels]
-    legend(ax, handles, wrapped, fontsize=size - 1, **place, **spacing, **options)
+    wrapped = [(textwrap.fill(label, _TITLE_LETTERS), handle) for label, handle in entries]
+    legend(ax, wrapped, fontsize=size - 1, **place, **spacing, **options)
 
 
 def save_and_embed(ax: Axes, path: Path, warnings: list[str]) -> bytes:
@@ -116,7 +116,7 @@ def save_sheet(panels: Sequence[Panel], path: Path, warnings: list[str]) -> None
         panel(ax)
     if labels:
         style = {"loc": "outside upper center", "fontsize": FONT_SIZE - 1, "handlelength": 3}
-        legend(figure_of(axes[0]), _samples(labels), labels, ncols=columns, **style)
+        legend(figure_of(axes[0]), _entries(labels), ncols=columns, **style)
     path.parent.mkdir(exist_ok=True)
     warnings += save_figure(axes[0], path)
 
@@ -141,5 +141,5 @@ def _legend_columns(labels: Sequence[str], panels_across: int) -> int:
     return max(panels_across * _LEGEND_LETTERS // (longest + _SAMPLE_LETTERS), 1)
 
 
-def _samples(labels: Sequence[str]) -> list[Line2D]:
-    return [Line2D([], [], **line_style(index, 1)) for index in range(len(labels))]
+def _entries(labels: Sequence[str]) -> list[tuple[str, Line2D]]:
+    return [(label, Line2D([], [], **line_style(index, 1))) for index, label in enumerate(labels)]

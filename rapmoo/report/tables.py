@@ -54,14 +54,11 @@ class TextTable:
 
 def headline(result: Evaluation) -> str:
     """A design's main figures, led by what is minimised if that is not the loss."""
-    if result.objective in result.resources:
-        value = result.units.quantity(result.objective, format_number(result.value, 9))
-        return f"{result.objective} {value}, {result.headline()}"
-    if result.objective in result.system_figures:
-        value = result.units.quantity(result.objective, format_number(result.value, 9))
-        others = {name: v for name, v in result.figures.items() if name != result.objective}
-        return f"{result.objective} {value}, {replace(result, figures=others).headline()}"
-    return result.headline()
+    if result.objective not in (*result.resources, *result.system_figures):
+        return result.headline()
+    value = result.units.quantity(result.objective, format_number(result.value, 9))
+    others = {name: v for name, v in result.figures.items() if name != result.objective}
+    return f"{result.objective} {value}, {replace(result, figures=others).headline()}"
 
 
 def design_table(result: Evaluation) -> TextTable:
