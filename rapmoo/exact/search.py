@@ -91,12 +91,12 @@ class Choice:
     ----------
     options
         The option that each subsystem takes.
-    spend
-        Where options have dials, the money that each subsystem spends on its dial.
+    positions
+        Where options have dials, the position of each subsystem's dial.
     """
 
     options: IntArray
-    spend: FloatArray | None = None
+    positions: FloatArray | None = None
 
 
 class Search:

@@ -8,10 +8,11 @@ import pytest
 from rapmoo import get_problem, solve
 from rapmoo.exact.dials import by_cuts
 from rapmoo.exact.dials import solver as dial_solver
-from rapmoo.exact.dials.boxes import Boxes, Nodes
-from rapmoo.exact.dials.by_cuts import corners
-from rapmoo.exact.dials.options import Point
-from rapmoo.exact.dials.sides import Box, by_failing, by_working, psi
+from rapmoo.exact.dials.power.bound import PowerBound
+from rapmoo.exact.dials.power.boxes import Boxes, Nodes
+from rapmoo.exact.dials.power.descent import Point
+from rapmoo.exact.dials.power.polygons import corners
+from rapmoo.exact.dials.power.sides import Box, by_failing, by_working, psi
 from rapmoo.exact.search import Choice, Clock, Search
 from rapmoo.problems import RRAP, Settings, Subsystem, TunableUnit, bridges, random_rrap
 from tests import DATA, csv_rows
@@ -36,10 +37,10 @@ def test_every_route_equals_brute_force(seed, spares, monkeypatch):
     problem, paths = small_rrap(seed, spares)
     expected = best_rrap(problem, paths)
     check(problem, expected)
-    monkeypatch.setattr(dial_solver, "_FEW_VECTORS", 0)
+    monkeypatch.setattr(PowerBound, "few_vectors", 0)
     check(problem, expected)
     monkeypatch.setattr("rapmoo.exact.dials.vectors._MODULE_VECTORS", 0)
-    monkeypatch.setattr(dial_solver.DialSolver, "_find_first_incumbent", lambda self, search: None)
+    monkeypatch.setattr(dial_solver.DialSolver, "_find_first_incumbent", lambda self: None)
     check(problem, expected)
 
 
@@ -77,7 +78,7 @@ def test_no_box_bound_passes_a_design_inside_it(seed, spares):
     options = np.array(
         [random.choice(np.flatnonzero(dials.subsystem == i), 200) for i in problem.structure.order]
     )
-    least, most = dials.least[options], dials.most[options]
+    least, most = dials.lowest[options], dials.highest[options]
 
     def between(low, high):
         return low * (high / low) ** random.random(low.shape)
@@ -140,7 +141,7 @@ def test_modules_priced_apart_agree_with_a_search_of_every_vector(monkeypatch):
         subsystems=[Subsystem(s.name, s.components, narrow) for s in problem.subsystems]
     )
     together = solve(problem, gap=1e-4)
-    monkeypatch.setattr(dial_solver, "_FEW_VECTORS", 0)
+    monkeypatch.setattr(PowerBound, "few_vectors", 0)
     assert solve(problem, gap=1e-4).value == pytest.approx(together.value, rel=1e-9)
 
 
@@ -191,8 +192,8 @@ def test_nested_and_failing_systems_keep_every_good_design_in_their_boxes(seed):
     random = np.random.default_rng(seed)
     rows = problem.structure.order
     options = np.array([random.choice(np.flatnonzero(dials.subsystem == i), count) for i in rows])
-    least = dials.least[options]
-    most = np.clip(300.0, least, dials.most[options])  # or the budget's rounding swallows a spend
+    least = dials.lowest[options]
+    most = np.clip(300.0, least, dials.highest[options])  # or rounding swallows a spend
     centre = least * (most / least) ** random.random(least.shape)
     width = 10.0 ** random.uniform(-5, 0.5, count) * random.random(least.shape) ** 2
     low = np.maximum(least, centre * np.exp(-width))
@@ -223,8 +224,8 @@ def test_both_arguments_stay_under_the_loss_throughout_a_box(seed):
     random = np.random.default_rng(seed)
     rows = problem.structure.order
     options = np.array([random.choice(np.flatnonzero(dials.subsystem == i), count) for i in rows])
-    least = dials.least[options]
-    most = dials.most[options]
+    least = dials.lowest[options]
+    most = dials.highest[options]
     spend = least * (most / least) ** random.random(least.shape)
     # Few sides are wide at once, or the slack of one would hide the error of another.
     width = 10.0 ** random.uniform(-3, 0.3, count) * (random.random(least.shape) < 0.4)
@@ -264,13 +265,13 @@ def test_cut_sets_alone_keep_the_best_vector_with_a_true_bound_at_every_stop(see
     every_vector = solve(problem, gap=1e-3)
     optimum = -math.log1p(-every_vector.value)
 
-    def poor_incumbent(solver, search):
-        leanest = np.array([menu.picks[0, 0] for menu in solver.reduced[0]])
-        spend = dials.least[leanest]
+    def poor_incumbent(solver):
+        leanest = np.array([menu.picks[0, 0] for menu in dials.menus(problem.structure.order, [])])
+        spend = dials.lowest[leanest]
         loss = dials.loss(problem.structure.root, leanest[:, None], spend[:, None])[0]
         search.offer(min(loss, 3 * optimum, 19.0), Choice(leanest, spend))
 
-    monkeypatch.setattr(dial_solver, "_FEW_VECTORS", 0)
+    monkeypatch.setattr(PowerBound, "few_vectors", 0)
     monkeypatch.setattr(dial_solver, "_MOST_SINGLES", 1)
     monkeypatch.setattr(dial_solver, "_QUICKLY_PRICED", -1)
     monkeypatch.setattr(dial_solver.DialSolver, "_find_first_incumbent", poor_incumbent)
@@ -282,7 +283,7 @@ def test_cut_sets_alone_keep_the_best_vector_with_a_true_bound_at_every_stop(see
     clock = WatchedClock()
     search = Search(clock, 1e-3)
     clock.watch(search, optimum)
-    space.solve(problem.limits_on(problem.resources), search)
+    space.solve(problem.terms.limits_on(problem.resources), search)
     assert search.closed
     assert search.value <= optimum * (1 + 1.1e-3)
 

@@ -5,7 +5,7 @@ import pytest
 
 from rapmoo import InputError, front, get_problem, solve
 from rapmoo.exact.bounds.prices import relax
-from rapmoo.exact.dials import sides
+from rapmoo.exact.dials.power import sides
 from rapmoo.exact.dominance import distinct_nondominated, nondominated
 from rapmoo.exact.finite import NotFiniteError
 from rapmoo.exact.menu import Menu, Stack, above_least

@@ -6,12 +6,13 @@ import math
 import numpy as np
 import pytest
 
-from rapmoo.exact.dials.rising import solver as rising_solver
+from rapmoo.exact.dials.rising.bound import RisingBound
 from rapmoo.exact.dials.rising.boxes import CellBoxes
 from rapmoo.exact.dials.rising.cells import EMPTY, Cells, filled
 from rapmoo.exact.dials.rising.knapsack import picked, relax_knapsacks
 from rapmoo.exact.dials.rising.options import RisingDials, between
-from rapmoo.exact.dials.rising.solver import RisingSolver
+from rapmoo.exact.dials.solver import DialSolver
+from rapmoo.exact.dials.vectors import Vectors
 from rapmoo.exact.search import Clock, Search, Stopped
 from rapmoo.reliability.units.curves import GroupCurves
 from rapmoo.reliability.units.scheme import Scheme
@@ -54,7 +55,7 @@ class Case:
 
     def __init__(self, seed, size):
         self.random = random = np.random.default_rng(seed)
-        structure = structure_of(random_paths(random, size))
+        self.structure = structure = structure_of(random_paths(random, size))
         self.root, self.rows = structure.root, structure.order
         owner = np.repeat(np.arange(size), 3)
         required = np.repeat(1 + (random.random(size) < 0.2), 3)
@@ -69,7 +70,8 @@ class Case:
             lowest=np.repeat(random.choice([0.1, 0.5], size), 3),
             highest=np.repeat(random.choice([0.9, 0.999], size), 3),
             copies=1.0 * (structure.copies * structure.matters)[owner],
-            uses=(1.0 + extra)[None],
+            uses=np.array([1.0 + extra, 0 * extra]),
+            money=1,
             kind=np.arange(len(owner)),
         )
         self.in_series = np.isin(owner, self.rows[: self.root.singles])
@@ -82,9 +84,10 @@ class Case:
         return Cells(self.dials, self.in_series, 1e-6, clock or Clock())
 
     def solve(self, search):
-        limited = np.isfinite(self.limits)
-        menus = self.dials.menus(self.rows, np.flatnonzero(limited[:1]))
-        RisingSolver(self.cells(search.clock), self.root, menus, self.limits[limited]).solve(search)
+        bound = RisingBound(self.dials, self.structure, 2e-5, search.clock)
+        DialSolver(
+            bound, Vectors.within(self.dials, self.structure, self.limits, 1.0), search
+        ).solve()
 
     def best_on_grid(self, levels=30):
         best = math.inf
@@ -155,17 +158,17 @@ def test_a_design_below_the_cutoff_stays_in_a_box_whose_bound_is_below_it(seed):
     for _ in range(10):
         # Flat parts shrink to their best end, so a box may hold a better design in its place.
         ends = cells.ends(filled(nodes.cells))
-        own = dials.points(options[:, nodes.design], r[:, nodes.design, None])
+        own = dials.points(options[:, nodes.vector], r[:, nodes.vector, None])
         holds = (ends.cost[..., ::2] <= own.cost * (1 + 1e-13)) & (nodes.cells != EMPTY)
         holds &= ends.log_q[..., 1::2] <= own.log_q * (1 - 1e-13)
         holding = np.flatnonzero(holds.any(axis=-1).all(axis=0))
         settled = (ends.r.max(axis=-1) == ends.r.min(axis=-1)).all(axis=0)[holding]
         nodes = nodes.take(holding)
         children, bounds = boxes.step(nodes, judge)
-        assert (bounds <= value[nodes.design] * (1 + 1e-11)).all()
-        assert set(nodes.design[~settled]) <= set(children.design)
+        assert (bounds <= value[nodes.vector] * (1 + 1e-11)).all()
+        assert set(nodes.vector[~settled]) <= set(children.vector)
         nodes = children
-        if len(nodes) == 0:
+        if len(nodes.vector) == 0:
             break
 
 
@@ -176,10 +179,10 @@ def test_every_route_beats_a_dense_grid_and_bounds_it(seed, monkeypatch):
     values = []
     hardest = [
         "vectors._MODULE_VECTORS",
-        "rising.solver._MANY_VECTORS",
-        "rising.solver._LARGE_MODULE",
+        "solver._MANY_VECTORS",
+        "solver._LARGE_MODULE",
     ]
-    for limits in ([], ["rising.solver._FEW_VECTORS"], hardest):
+    for limits in ([], ["rising.bound.RisingBound.few_vectors"], hardest):
         for name in limits:
             monkeypatch.setattr(f"rapmoo.exact.dials.{name}", 0)
         search = Search(Clock(), 1e-5)
@@ -187,8 +190,8 @@ def test_every_route_beats_a_dense_grid_and_bounds_it(seed, monkeypatch):
         assert search.closed
         assert search.bound <= on_grid
         best = search.choice
-        assert case.dials.costs.at(best.options, best.reliability).sum() <= case.limits[1]
-        values.append(case.dials.loss(case.root, best.options[:, None], best.reliability[:, None]))
+        assert case.dials.costs.at(best.options, best.positions).sum() <= case.limits[1]
+        values.append(case.dials.loss(case.root, best.options[:, None], best.positions[:, None]))
     assert np.ravel(values) == pytest.approx(search.value, rel=1e-5)
 
 
@@ -196,10 +199,9 @@ def test_every_route_beats_a_dense_grid_and_bounds_it(seed, monkeypatch):
 def test_boxes_across_options_agree_with_a_search_of_every_vector(seed, monkeypatch):
     case, every, across = Case(seed, 4), Search(Clock(), 1e-5), Search(Clock(), 1e-5)
     case.solve(every)
-    monkeypatch.setattr(rising_solver, "_FEW_VECTORS", 0)
-    monkeypatch.setattr(
-        RisingSolver, "_solve_many", lambda self, search, _: self._search_across_options(search)
-    )
+    monkeypatch.setattr(RisingBound, "few_vectors", 0)
+    monkeypatch.setattr(DialSolver, "_search_many", lambda self: list(self._across_options()))
+    monkeypatch.setattr(DialSolver, "_find_first_incumbent", lambda self: None)
     case.solve(across)
     assert across.bound <= every.value
     assert across.value == pytest.approx(every.value, rel=1e-5)
@@ -221,7 +223,7 @@ class WatchedClock(Clock):
 @pytest.mark.parametrize("few", [0, 1000])
 @pytest.mark.parametrize("seed", [1, 3])
 def test_a_stop_leaves_a_true_bound(seed, few, monkeypatch):
-    monkeypatch.setattr(rising_solver, "_FEW_VECTORS", few)
+    monkeypatch.setattr(RisingBound, "few_vectors", few)
     case, clock = Case(seed, 4), WatchedClock()
     clock.search = whole = Search(clock, 1e-5)
     case.solve(whole)

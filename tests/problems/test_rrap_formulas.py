@@ -10,9 +10,9 @@ from pymoo.optimize import minimize
 from rapmoo import InputError, front, get_problem, solve
 from rapmoo.algorithms import Memetic
 from rapmoo.cli import main
-from rapmoo.exact.dials.rising import solver as rising_solver
+from rapmoo.exact.dials import sampling
+from rapmoo.exact.dials.rising.bound import RisingBound
 from rapmoo.problems import RRAP, Design, DesignRow, Settings, Subsystem, TunableUnit
-from rapmoo.problems.rrap import rising
 from tests import DATA, csv_rows
 from tests.oracles import (
     group_curve,
@@ -204,8 +204,8 @@ def test_a_table_needs_only_the_columns_that_are_read(tmp_path):
 def test_a_cost_alone_has_a_front_over_more_vectors_than_are_listed(monkeypatch):
     problem = smooth(0).problem.replace(limits={"cost": 12}, objectives=["reliability", "cost"])
     together = front(problem, resolution=7)
-    monkeypatch.setattr(rising, "_MANY_VECTORS", 0)
-    monkeypatch.setattr(rising_solver, "_FEW_VECTORS", 0)
+    monkeypatch.setattr(sampling, "_MANY_VECTORS", 0)
+    monkeypatch.setattr(RisingBound, "few_vectors", 0)
     apart = front(problem, resolution=7)
     assert apart.kind == "sampled"
     assert apart.F[:, 0] == pytest.approx(together.F[:, 0], abs=1e-4)

@@ -7,8 +7,8 @@ from pymoo.optimize import minimize
 
 from rapmoo import Front, InputError, front, get_problem, indicators, solve
 from rapmoo.algorithms import Memetic, nsga3
+from rapmoo.exact.dials import sampling
 from rapmoo.problems import RAP, Component, Settings, Subsystem, bridges, random_rap
-from rapmoo.problems.rrap import dials as dial_space
 from tests import ALL_OBJECTIVES, CLASSICS, reference_share
 
 
@@ -39,10 +39,22 @@ def test_sampled_fronts_are_complete_and_confirmed_and_unbeaten(name):
 def test_a_front_against_cost_alone_needs_no_list_of_count_vectors(monkeypatch):
     problem = get_problem("series", objectives=["reliability", "cost"])
     listed = front(problem, resolution=12)
-    monkeypatch.setattr(dial_space, "_MAX_FRONT_CELLS", 1)
+    monkeypatch.setattr(sampling, "_MAX_FRONT_VALUES", 1)
     solved = front(problem, resolution=12)
     assert solved.kind == "sampled"
     np.testing.assert_allclose(solved.F, listed.F, rtol=1e-4)
+
+
+@pytest.mark.parametrize("uses", [None, {"cost": "100 * n * r"}])
+def test_ctrl_c_in_a_sketch_ends_the_front_as_interrupted(uses, monkeypatch):
+    rough_front = sampling.rough_front
+    monkeypatch.setattr(sampling, "_MAX_FRONT_VALUES", 1)
+    monkeypatch.setattr(
+        sampling, "rough_front", lambda *given: rough_front(*given)._replace(stopped="interrupt")
+    )
+    problem = get_problem("bridge", objectives=ALL_OBJECTIVES, limits={"cost": 400})
+    found = front(problem.replace(uses=uses), resolution=4, time_limit=1)
+    assert (found.interrupted, found.epsilon) == (True, None)
 
 
 def test_a_bridge_of_mixed_catalogue_parts_has_an_exact_front():

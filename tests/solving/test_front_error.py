@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from rapmoo import Front, front, get_problem, indicators
+from rapmoo.exact.dials import sampling
 from rapmoo.exact.menus import front as menu_front
 from rapmoo.exact.rough import front as rough_front
 from rapmoo.experiments.reference import find_reference
 from rapmoo.problems import Settings, random_rap, random_rrap
-from rapmoo.problems.rrap import dials
+from rapmoo.problems.rrap import space
 from rapmoo.solving import front_error
 from rapmoo.solving.choosing import normalised
 from tests.exact.tangles import Tangle
@@ -110,8 +111,9 @@ def test_the_same_holds_with_dials(seed, monkeypatch):
         objectives=[ALL, ["reliability", "weight"]][seed % 2]
     )
     true = front(problem, resolution=60)
-    monkeypatch.setattr(dials, "_MAX_FRONT_CELLS", 400)
-    monkeypatch.setattr(dials, "_ENCLOSING_OPTIONS", 4000)
+    monkeypatch.setattr(sampling, "_MAX_FRONT_VALUES", 400)
+    monkeypatch.setattr(sampling, "_SKETCH_VALUES", 20)
+    monkeypatch.setattr(space, "_ENCLOSING_OPTIONS", 4000)
     rough = front(problem, resolution=8)
     assert (true.kind, rough.kind) == ("sampled", "approximate")
     assert true_epsilon(rough, true) <= rough.epsilon

@@ -6,20 +6,17 @@ in the grid. Levels are taken from coarse to fine, since a vector's bound at a h
 holds at a lower one.
 """
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
-from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.dials.boxes import Boxes
-from rapmoo.exact.dials.options import Dials, descend
+from rapmoo.arrays import BoolArray, FloatArray, IntArray
+from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.options import Dials
 from rapmoo.exact.dominance import TIE, nondominated
 from rapmoo.exact.finite import check_comparable
-from rapmoo.exact.search import Clock
-from rapmoo.reliability.structures.blocks import Block
 
-# Budgets are even in this power of money, or in a lower one if they span a wide ratio.
-_GRID_POWER = 0.7
-_WIDE_GRID_POWER = 0.2
-_WIDE_RATIO = 1000
 # The distances between the levels of each pass: of a proof, and of work that may be stopped.
 _PROOF_STRIDES = (32, 8, 2, 1)
 _ANYTIME_STRIDES = (64, 16, 4, 1)
@@ -28,23 +25,12 @@ _ANYTIME_STRIDES = (64, 16, 4, 1)
 _SKETCH_STEPS = 12
 _FIRST_STEPS = 3
 _LEADER_STEPS = 6
-# One local search takes this many spends, or fewer if they take more multiplications than this.
-_BATCH = 16_000
-_STEP_WORK = 500_000
-_FEWEST_DESIGNS = 4
+# A tolerance that any design of a vector meets.
+_ANY_DESIGN = 1e100
 # Pairs of a leader and a vector compared at once.
 _COMPARED_AT_ONCE = 2_000_000
-# Covers the rounding of a sum of spends.
+# Covers the rounding of a sum of money.
 _OVER_BUDGET = 5e-13
-
-
-def budget_grid(least: float, most: float, count: int) -> FloatArray:
-    """`count` budgets, a little closer together at the low end, where money buys the most."""
-    if most <= least or count == 1:
-        return np.array([max(least, most)])
-    power = _GRID_POWER if most < _WIDE_RATIO * least else _WIDE_GRID_POWER
-    grid = np.linspace(least**power, most**power, count) ** (1 / power)
-    return np.concatenate([[least], grid[1:-1], [most]])
 
 
 def coarse_to_fine(count: int) -> list[int]:
@@ -56,43 +42,40 @@ def coarse_to_fine(count: int) -> list[int]:
 
 
 class DialFront:
-    """The best design known for each vector at each budget.
+    """The best design known for each vector at each budget. Its work can stop after any step.
 
     Parameters
     ----------
-    dials, root
-        The dials and the structure.
+    bound
+        Searches the dials.
     options
         `options[row, vector]`.
-    uses
-        `uses[resource, vector]`, of the resources other than money that are objectives.
+    resources
+        The objectives other than money.
     budgets
         The money of each level, rising.
     """
 
     def __init__(
-        self, dials: Dials, root: Block, options: IntArray, uses: FloatArray, budgets: FloatArray
+        self, bound: Bound[Dials], options: IntArray, resources: IntArray, budgets: FloatArray
     ) -> None:
         check_comparable("a budget", budgets)
-        self._dials = dials
-        self._root = root
+        self._bound = bound
         self._options = options
-        self._uses = uses
+        self._uses = bound.dials.uses[resources][:, options].sum(axis=1)  # [resource, vector]
         self._budgets = budgets
-        least_money = (dials.least + dials.fee)[options].sum(axis=0)
-        self._affordable = least_money <= budgets[:, None] * (1 + _OVER_BUDGET)  # [level, vector]
         self._best = _BestDesigns(len(options), len(budgets), options.shape[1])
+        least = bound.dials.least[options].sum(axis=0)
         # [level, vector]: no design is left to find with a loss below this.
-        self._floor = np.zeros(self._affordable.shape)
+        self._floor = np.where(least <= budgets[:, None] * (1 + _OVER_BUDGET), 0.0, np.inf)
 
-    def sketch(self, clock: Clock) -> None:
-        """Find local optima only, for as long as the clock allows."""
+    def sketching(self) -> Iterator[float]:
+        """Steps that find any design of each vector, which is a good one where costs are smooth."""
         for level in coarse_to_fine(len(self._budgets)):
-            vectors = np.flatnonzero(self._affordable[level])
-            self._descend(np.full(len(vectors), level), vectors, None, _SKETCH_STEPS, clock)
+            yield from self._work(np.array([level]), True, [], _ANY_DESIGN, _SKETCH_STEPS)
 
-    def prove(self, tolerance: float, clock: Clock) -> None:
-        """Find, for each budget and vector, a design within `tolerance` or one that beats it."""
+    def proving(self, tolerance: float) -> Iterator[float]:
+        """Steps that find each pair of a level and a vector within `tolerance`, or beat it."""
         top = len(self._budgets) - 1
         done = np.zeros(0, dtype=np.intp)
         for stride in _PROOF_STRIDES:
@@ -100,52 +83,55 @@ class DialFront:
             if len(levels) == 0:
                 continue
             if len(done) == 0:
-                rows, vectors = np.nonzero(self._affordable[levels])
-                self._descend(levels[rows], vectors, None, _FIRST_STEPS, clock)
+                yield from self._work(levels, True, [], _ANY_DESIGN, _FIRST_STEPS)
+                below = above = levels
             else:
-                self._inherit(levels, done, clock)
-            self._close(levels, tolerance, clock)
+                place = np.searchsorted(done, levels)
+                below, above = done[place - 1], done[place]
+                self._floor[levels] = np.maximum(self._floor[levels], self._floor[above])
+            # The likely leaders go first, as their losses rule out most of the rest.
+            likely = self._leading(below) | self._leading(above)
+            yield from self._work(levels, likely, [below, above], tolerance, _LEADER_STEPS)
+            yield from self._work(levels, True, [below, above, levels], tolerance)
             done = np.union1d(done, levels)
 
     def points(self) -> tuple[IntArray, FloatArray]:
-        """Options and spends [row, design] of every level's leaders."""
-        leaders = [self._leaders(level) for level in range(len(self._budgets))]
-        levels = np.repeat(np.arange(len(leaders)), [len(own) for own in leaders])
-        vectors = np.concatenate(leaders)
-        return self._options[:, vectors], self._best.spend[:, levels, vectors]
+        """Options and positions [row, design] of every level's leaders."""
+        levels, vectors = np.nonzero(self._leading(np.arange(len(self._budgets))))
+        return self._options[:, vectors], self._best.positions[:, levels, vectors]
 
-    def _inherit(self, levels: IntArray, done: IntArray, clock: Clock) -> None:
-        """Give new levels the floors of the finished one above, and the leaders on both sides."""
-        above = np.searchsorted(done, levels)
-        self._floor[levels] = self._floor[done[above]]
-        leaders = {level: self._leaders(level).tolist() for level in done}
-        starts = []
-        for level, upper, lower in zip(levels, done[above], done[above - 1], strict=True):
-            # A vector that leads on both sides starts from its spends above.
-            sources = dict.fromkeys(leaders[lower], lower) | dict.fromkeys(leaders[upper], upper)
-            for vector, source in sources.items():
-                if self._affordable[level, vector]:
-                    starts.append((level, vector, source))
-        own_levels, vectors, source_levels = np.array(starts, dtype=np.intp).reshape(-1, 3).T
-        spend = self._best.spend[:, source_levels, vectors]
-        self._descend(own_levels, vectors, spend, _LEADER_STEPS, clock)
+    def _work(
+        self,
+        levels: IntArray,
+        wanted: BoolArray | bool,
+        sources: list[IntArray],
+        tolerance: float,
+        steps: int | None = None,
+    ) -> Iterator[float]:
+        """Search those `wanted[level, vector]` that may lead, or just `improve` them by `steps`.
 
-    def _close(self, levels: IntArray, tolerance: float, clock: Clock) -> None:
-        """Search every vector whose floor leaves it a chance to lead at one of these levels."""
+        Each starts from its design at the last of these other levels, `sources`, that has one.
+        """
         to_beat = np.array([self._rival_losses(level) for level in levels]) / (1 + tolerance)
-        rows, vectors = np.nonzero(self._affordable[levels] & (self._floor[levels] < to_beat))
-        levels = levels[rows]
-        judge = _Contenders(self._best, levels, vectors, to_beat[rows, vectors], tolerance)
+        places, vectors = np.nonzero(wanted & (self._floor[levels] < to_beat))
+        start = np.full((len(self._options), len(vectors)), np.nan)
+        for source in sources:
+            known = np.isfinite(self._best.loss[source[places], vectors])
+            start[:, known] = self._best.positions[:, source[places[known]], vectors[known]]
 
+        levels = levels[places]
+        judge = _Contenders(self._best, levels, vectors, to_beat[places, vectors], tolerance)
+        method = self._bound.search if steps is None else partial(self._bound.improve, steps=steps)
         options = self._options[:, vectors]
-        known = np.isfinite(self._best.loss[levels, vectors])
-        guess = self._dials.first_guess(options)
-        start = np.where(known, self._best.spend[:, levels, vectors], guess)
-        boxes = Boxes(self._dials, self._root, options, self._budgets[levels])
-        for _ in boxes.search(judge, start):
-            clock.tick()
-        floors = np.maximum(boxes.first_bounds, judge.cutoff(np.arange(len(vectors))))
+        floors = yield from method(self._bound.root, options, self._budgets[levels], judge, start)
         self._floor[levels, vectors] = np.maximum(self._floor[levels, vectors], floors)
+
+    def _leading(self, levels: IntArray) -> BoolArray:
+        """Whether each [level, vector] is a leader."""
+        leading = np.zeros((len(levels), self._options.shape[1]), dtype=bool)
+        for place, level in enumerate(levels):
+            leading[place, self._leaders(level)] = True
+        return leading
 
     def _leaders(self, level: int) -> IntArray:
         loss = self._best.loss[level]
@@ -165,43 +151,22 @@ class DialFront:
             rivals[some] = losses.min(axis=0, initial=np.inf)
         return rivals
 
-    def _descend(
-        self,
-        levels: IntArray,
-        vectors: IntArray,
-        start: FloatArray | None,
-        steps: int,
-        clock: Clock,
-    ) -> None:
-        """Local search for each pair of a level and a vector, from `start[row, pair]` if given."""
-        rows = len(self._options)
-        width = max(_FEWEST_DESIGNS, min(_BATCH // rows, _STEP_WORK // self._root.work))
-        for first in range(0, len(vectors), width):
-            some = slice(first, first + width)
-            options = self._options[:, vectors[some]]
-            spend = self._dials.first_guess(options) if start is None else start[:, some]
-            budget = self._budgets[levels[some]]
-            spend = descend(self._dials, self._root, options, spend, budget, steps)
-            loss = self._dials.loss(self._root, options, spend)
-            self._best.record(levels[some], vectors[some], loss, spend)
-            clock.tick()
-
 
 class _BestDesigns:
-    """`loss[level, vector]`, which is inf until a design is known, and `spend[row, ...]`."""
+    """`loss[level, vector]`, which is inf until a design is known, and `positions[row, ...]`."""
 
     def __init__(self, rows: int, levels: int, vectors: int) -> None:
         self.loss = np.full((levels, vectors), np.inf)
-        self.spend = np.zeros((rows, levels, vectors))
+        self.positions = np.zeros((rows, levels, vectors))
 
     def record(
-        self, levels: IntArray, vectors: IntArray, loss: FloatArray, spend: FloatArray
+        self, levels: IntArray, vectors: IntArray, loss: FloatArray, positions: FloatArray
     ) -> None:
         check_comparable("the value of a design", loss)
         better = np.flatnonzero(loss < self.loss[levels, vectors])
         # Where a pair comes twice the last assignment wins, so the best goes last.
         better = better[np.argsort(-loss[better])]
-        self.spend[:, levels[better], vectors[better]] = spend[:, better]
+        self.positions[:, levels[better], vectors[better]] = positions[:, better]
         self.loss[levels[better], vectors[better]] = loss[better]
 
 
@@ -222,8 +187,10 @@ class _Contenders:
         self._to_beat = to_beat
         self._tolerance = tolerance
 
-    def offer(self, pairs: IntArray, values: FloatArray, spend: FloatArray) -> None:
-        self._best.record(self._levels[pairs], self._vectors[pairs], values, spend)
+    def offer(
+        self, pairs: IntArray, values: FloatArray, options: IntArray, positions: FloatArray
+    ) -> None:
+        self._best.record(self._levels[pairs], self._vectors[pairs], values, positions)
 
     def cutoff(self, pairs: IntArray) -> FloatArray:
         own = self._best.loss[self._levels[pairs], self._vectors[pairs]]

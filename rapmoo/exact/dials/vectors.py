@@ -1,168 +1,133 @@
-"""How both solvers of dials choose among vectors of options, whatever a dial costs.
+"""The vectors of options that fit within limits, and plain menus made from their dials."""
 
-A first design comes from menus with each dial at a few settings. Then floors under each option's
-priced loss are added up, which rules out nearly all vectors.
-"""
+from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.bounds.prices import relax
-from rapmoo.exact.menu import Menu, Stack, joined, options_of
-from rapmoo.exact.menus.heuristic import PrimalHeuristic
-from rapmoo.exact.menus.series import all_within, solve_series
-from rapmoo.exact.menus.stages import Stages
-from rapmoo.exact.search import Clock, Search, Stopped
-from rapmoo.reliability.structures.blocks import Block, Series
-
-#: The structure of any single subsystem, so that one search serves them all.
-ONE_SUBSYSTEM = Block(Series(), 1)
-#: The first design is polished afterwards, so a wide gap and a narrow beam will do.
-FIRST_GAP = 1e-3
-_FIRST_BEAM = 600
-#: Of a module's floors. It has many vectors, and a rough floor rules out nearly as many of them.
-MODULE_GAP = 0.01
-#: The most prices that are tried, each at the incumbent that the one before it found.
-PRICE_ROUNDS = 4
+from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.options import Dials
+from rapmoo.exact.menu import Menu, above_least, joined, options_of
+from rapmoo.exact.menus.series import all_within
+from rapmoo.exact.search import Clock
+from rapmoo.reliability.structures.structure import Structure
 
 # A module with more vectors than this takes too long to give each a floor.
 _MODULE_VECTORS = 150_000
 # A dial is sampled up to this many times its even share of the money.
 _EVEN_SHARES = 12
-# The heuristic restarts once for each subsystem that the largest module has beyond these.
-_SMALL_MODULE = 6
-# The errors of floors add up, so they are found more finely than the answer, down to rounding.
-_FINER = 100
-_FINEST_GAP = 1e-11
-# The least sum of floors is only a bound, so its beam need not finish.
-_FLOOR_BEAM = 5000
 
 
 @dataclass(frozen=True)
-class VectorFloors:
-    """Menus whose losses add up to a total, which gives a floor under the loss of a vector.
+class Vectors:
+    """Each row's options, as far as they leave room for the other rows. Build it with `within`.
 
-    Attributes
+    Parameters
     ----------
+    limits, slack
+        One for each resource of the dials, and the factor by which a sum may pass it.
     menus
-        One for each single subsystem or module.
-    loss_at
-        The floor for a total.
-    total_for
-        Its inverse: the total that a vector must stay below to beat a loss.
+        Their picks are options, and their uses are those of the limited resources, money last.
+    room
+        What the limits leave once every menu's least use is paid.
+    budget
+        The most money that a design may take.
     """
 
+    dials: Dials
+    structure: Structure
+    limits: FloatArray
+    slack: float
     menus: list[Menu]
-    loss_at: Callable[[float], float]
-    total_for: Callable[[float], float]
+    room: FloatArray
+    budget: float
 
     @classmethod
-    def less(cls, menus: list[Menu], paid: float) -> "VectorFloors":
-        """Floors that are the total less what was `paid` for the money."""
-        return cls(menus, lambda total: total - paid, lambda loss: loss + paid)
-
-    def prove_least(self, room: FloatArray, search: Search) -> tuple[float, IntArray | None]:
-        """Give `search` the least floor as a bound. Returns it, and a vector that is near it."""
-        relaxed = Search(search.clock, floor_gap(search))
-        try:
-            _try_series(self.menus, room, relaxed, _FLOOR_BEAM)
-        finally:
-            search.prove(self.loss_at(relaxed.bound))
-        options = None if relaxed.choice is None else relaxed.choice.options
-        return self.loss_at(relaxed.bound), options
-
-    def survivors(
-        self, room: FloatArray, search: Search, twins: dict[int, int]
-    ) -> Iterator[IntArray]:
-        """Batches `[row, vector]` of all the vectors that could still beat the cutoff."""
-
-        def ceiling() -> float:
-            return self.total_for(search.cutoff)
-
-        stack = Stack(self.menus)
-        prices = relax(stack, stack.loss, room, search.clock).prices
-        stages = Stages(stack, room, prices, ceiling())
-        for index in stages.stream(ceiling, search.clock, twins):
-            yield options_of(self.menus, index)
-
-
-class OwnIncumbents:
-    """The judge of vectors that are each minimised apart, so that a last cutoff is a floor."""
-
-    def __init__(self, count: int, gap: float) -> None:
-        self._best = np.full(count, np.inf)
-        self._gap = gap
-
-    def offer(self, vectors: IntArray, values: FloatArray, *_designs: np.ndarray) -> None:
-        np.minimum.at(self._best, vectors, values)
-
-    def cutoff(self, vectors: IntArray) -> FloatArray:
-        return self._best[vectors] * (1 - self._gap)
-
-
-def floor_gap(search: Search) -> float:
-    """How finely floors are found for this search."""
-    return max(search.gap / _FINER, _FINEST_GAP)
-
-
-def likely_money(room: FloatArray, subsystems: int) -> float:
-    """The most that one subsystem of a good design is likely to get of the money to spare."""
-    return min(1.0, _EVEN_SHARES / subsystems) * room[-1]
-
-
-def at_settings(menu: Menu, extra_money: FloatArray, q: FloatArray, room: FloatArray) -> Menu:
-    """A plain menu of each option at some settings, given as [option, setting]."""
-    repeated = menu.take(np.repeat(np.arange(len(menu)), q.shape[1]))
-    repeated.uses[-1] += extra_money.ravel()
-    return replace(repeated, loss=q.ravel()).within(room).efficient()
-
-
-def first_of_network(
-    root: Block, menus: list[Menu], room: FloatArray, rough: Search
-) -> PrimalHeuristic:
-    """Give `rough` a good vector of plain menus on a structure with modules."""
-    heuristic = PrimalHeuristic(root, menus, room, rough)
-    heuristic.first()
-    heuristic.more(max(module.size for module in root.children) - _SMALL_MODULE)
-    return heuristic
-
-
-def first_of_series(additive: list[Menu], room: FloatArray, rough: Search) -> None:
-    """Give `rough` a good vector of plain menus whose losses add up."""
-    _try_series(additive, room, rough, _FIRST_BEAM)
-
-
-def module_vectors(
-    root: Block, menus: list[Menu], room: FloatArray, clock: Clock
-) -> list[Menu] | None:
-    """Each module's vectors as one menu, or None if pricing them would not pay."""
-    if len(root.children) == 1 and root.singles == 0:
-        return None
-    modules = []
-    for _, rows in root.spans:
-        index = all_within(menus[rows], room, clock, _MODULE_VECTORS)
-        if index is None:
+    def within(
+        cls, dials: Dials, structure: Structure, limits: FloatArray, slack: float
+    ) -> Vectors | None:
+        """None if no design fits."""
+        others = np.flatnonzero(np.isfinite(limits) & (np.arange(len(limits)) != dials.money))
+        money = min(float(limits[dials.money]), dials.most_money)
+        tolerant = np.append(limits[others] * slack, money * slack + dials.negligible)
+        reduced = above_least(dials.menus(structure.order, others), tolerant)
+        if reduced is None:
             return None
-        modules.append(joined(menus[rows], index, np.zeros(index.shape[1])))
-    return modules
+        return cls(dials, structure, limits, slack, *reduced, dials.budget(money, slack))
+
+    def with_money(self, limit: float) -> Vectors | None:
+        """Those within another limit on money."""
+        limits = np.where(np.arange(len(self.limits)) == self.dials.money, limit, self.limits)
+        return self.within(self.dials, self.structure, limits, self.slack)
+
+    def listed(self, most: int, clock: Clock) -> IntArray | None:
+        """All of them as `options[row, vector]`, unless they are more than `most`."""
+        index = all_within(self.menus, self.room, clock, most)
+        return None if index is None else options_of(self.menus, index)
+
+    def of_modules(self, clock: Clock) -> list[Menu] | None:
+        """Each module's vectors as one menu, or None if pricing them would not pay."""
+        root = self.structure.root
+        if len(root.children) == 1 and root.singles == 0:
+            return None
+        modules = []
+        for _, rows in root.spans:
+            index = all_within(self.menus[rows], self.room, clock, _MODULE_VECTORS)
+            if index is None:
+                return None
+            modules.append(joined(self.menus[rows], index, np.zeros(index.shape[1])))
+        return modules
+
+    def twins(self) -> dict[int, int]:
+        """Each single subsystem's row, mapped to the first that is like it in every figure."""
+        signature = self.dials.signature()
+        first_with: dict[bytes, int] = {}
+        twins = {}
+        for row, menu in enumerate(self.menus[: self.structure.root.singles]):
+            own = np.vstack([signature[:, menu.picks[0]], menu.uses])
+            twins[row] = first_with.setdefault(own.tobytes(), row)
+        return twins
+
+    def sampled(self, levels: int) -> list[Menu]:
+        """Plain menus of real designs, with each dial at `levels` positions.
+
+        Their picks are still the options.
+        """
+        menus = [self._without_stand_ins(menu) for menu in self.menus]
+        options = picks_in(menus)
+        likely_money = min(1.0, _EVEN_SHARES / len(menus)) * self.room[-1]
+        positions = self.dials.grid(options, likely_money, levels)
+        spend = self.dials.spend(options[:, None], positions)
+        q = np.exp(self.dials.log_q(options[:, None], positions))
+        return self._plain(menus, np.maximum(spend - spend[:, :1], 0.0), q)
+
+    def optimistic(self, bound: Bound[Dials], steps: int) -> list[Menu]:
+        """Like `sampled`, but from so many of the bound's `steps`: no design beats them."""
+        return self._plain(self.menus, *bound.steps(picks_in(self.menus), self.room[-1], steps))
+
+    def _without_stand_ins(self, menu: Menu) -> Menu:
+        """Leave out options that stand for counts beyond a cap. They only slow a heuristic."""
+        can_fail = self.dials.copies[menu.picks[0]] > 0
+        return menu.take(can_fail) if can_fail.any() else menu
+
+    def _plain(self, menus: list[Menu], extra_money: FloatArray, q: FloatArray) -> list[Menu]:
+        """The menus with each of their options at some positions, given as [option, position]."""
+        plain = []
+        each = zip(menus, by_menu(menus, extra_money), by_menu(menus, q), strict=True)
+        for menu, own_money, own_q in each:
+            repeated = menu.take(np.repeat(np.arange(len(menu)), q.shape[1]))
+            repeated.uses[-1] += own_money.ravel()
+            plain.append(replace(repeated, loss=own_q.ravel()).within(self.room).efficient())
+        return plain
 
 
-def twins_among(singles: Sequence[Menu], figures: FloatArray) -> dict[int, int]:
-    """Each menu's row, mapped to the first with the same uses and `figures[figure, option]`."""
-    first_with: dict[bytes, int] = {}
-    twins = {}
-    for row, menu in enumerate(singles):
-        own = np.vstack([figures[:, menu.picks[0]], menu.uses])
-        twins[row] = first_with.setdefault(own.tobytes(), row)
-    return twins
+def picks_in(menus: list[Menu]) -> IntArray:
+    """The options of these menus of one row each, end to end."""
+    return np.concatenate([menu.picks[0] for menu in menus])
 
 
-def _try_series(menus: list[Menu], limits: FloatArray, search: Search, widest: int) -> None:
-    """`solve_series`, where only the time limit stops the caller too."""
-    with suppress(Stopped):
-        solve_series(menus, limits, search, widest)
-    search.clock.tick()
+def by_menu(menus: list[Menu], values: FloatArray) -> list[FloatArray]:
+    """Each menu's part of values that are in the order of `picks_in`."""
+    return np.split(values, np.cumsum([len(menu) for menu in menus])[:-1])

@@ -76,13 +76,12 @@ class TunedArrays(_GroupArrays):
 
     def __init__(self, models: Sequence[TunedGroup], encoding: Encoding) -> None:
         super().__init__(models, encoding)
-        #: [subsystem], and [subsystem, resource].
-        self.beta = np.array([model.beta for model in models])
-        self.coefficients = np.array([model.coefficients for model in models])
+        beta = np.array([model.beta for model in models])
+        coefficients = np.array([model.coefficients for model in models])  # [subsystem, resource]
         # For the sizes of all subsystems, stacked: the matrix that gives the three totals.
-        self._summing = (np.eye(3)[:, None] * self.coefficients.T[:, :, None]).reshape(-1, 3)
+        self._summing = (np.eye(3)[:, None] * coefficients.T[:, :, None]).reshape(-1, 3)
         # One exponent for all is much quicker than one for each.
-        self._exponent = self.beta[:, None] if np.ptp(self.beta) else self.beta[0]
+        self._exponent = beta[:, None] if np.ptp(beta) else beta[0]
 
     def figures(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         n = X.T[: self._size]  # [subsystem, design]

@@ -29,13 +29,16 @@ class GroupCosts:
         spares: IntArray,
         fee: FloatArray,
     ) -> None:
-        assert pricing.dial is not None
         self._pricing = pricing
-        self._resource = pricing.dial
         self._subsystem = subsystem
         self._active = active
         self._spares = spares
         self._fee = fee
+
+    @property
+    def _resource(self) -> str:
+        assert self._pricing.dial is not None
+        return self._pricing.dial
 
     def _groups(self, options: IntArray) -> tuple[IntArray | int, IntArray, IntArray]:
         owner = self._subsystem if isinstance(self._subsystem, int) else self._subsystem[options]

@@ -19,8 +19,8 @@ class OptionList(GroupList):
         For the subsystems in `beyond`, the option that is the stand-in.
     stand_in_uses
         For each such option, the least uses[resource] of the groups that it stands for.
-    firsts
-        The first option of each subsystem.
+    switch_uses
+        The uses[resource, option] of the switch of each option that has spares.
     lowest, highest
         Each option's range of r.
     copies
@@ -37,8 +37,8 @@ class OptionList(GroupList):
         super().__init__(models, groups)
         self._problem = problem
         self._choosers = np.flatnonzero([model.chooses_spares for model in models])
-        self.firsts = np.searchsorted(self.subsystem, np.arange(len(models)))
-        self.stand_ins = {i: int(self.firsts[i]) + len(groups[i]) - 1 for i in beyond}
+        self._firsts = np.searchsorted(self.subsystem, np.arange(len(models)))
+        self.stand_ins = {i: int(self._firsts[i]) + len(groups[i]) - 1 for i in beyond}
         self.stand_in_uses = {}
         for index, option in self.stand_ins.items():
             cap = models[index].default_cap
@@ -46,21 +46,19 @@ class OptionList(GroupList):
             self.stand_in_uses[option] = cap.least_use
         self.lowest = np.array([m.settings.min_reliability for m in models])[self.subsystem]
         self.highest = np.array([m.highest for m in models])[self.subsystem]
+        switches = np.array([model.switch for model in models])  # [subsystem, resource]
+        self.switch_uses = switches[self.subsystem].T * (self.spares > 0)
         structure = problem.structure
         self.copies = (structure.copies * structure.matters)[self.subsystem].astype(float)
         self.copies[list(self.stand_in_uses)] = 0.0
 
     def from_picks(self, picks: IntArray) -> IntArray:
         """Options `[row, ...]` in the root's order, from each subsystem's place in its own menu."""
-        return (picks.T + self.firsts).T[self._problem.structure.order]
+        return (picks.T + self._firsts).T[self._problem.structure.order]
 
     def beyond_caps(self, options: IntArray) -> set[int]:
         """The subsystems whose stand-in is among these options."""
         return {index for index, option in self.stand_ins.items() if option in options}
-
-    def most(self, uses: FloatArray) -> float:
-        """The most that any design adds up of `uses[option]`."""
-        return float(np.maximum.reduceat(uses, self.firsts).sum())
 
     def x(self, options: IntArray, r: FloatArray) -> FloatArray:
         """X for `options[row, design]` and their unit reliabilities."""
@@ -74,4 +72,4 @@ class OptionList(GroupList):
         every = np.arange(len(hazard))
         q = np.exp(self.curves.log_unreliability(every, hazard))
         q[list(self.stand_in_uses)] = 0.0
-        return [(q[own], uses[:, own]) for own in np.split(every, self.firsts[1:])]
+        return [(q[own], uses[:, own]) for own in np.split(every, self._firsts[1:])]

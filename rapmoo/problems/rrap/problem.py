@@ -10,12 +10,11 @@ from rapmoo.problems.base import DesignProblem
 from rapmoo.problems.declarations import Row
 from rapmoo.problems.mission import MissionFamily, groups_of
 from rapmoo.problems.rrap.arrays import PricedArrays, TunedArrays
-from rapmoo.problems.rrap.dials import DialSpace
 from rapmoo.problems.rrap.fixed import rounded_parts, with_stuck_dials
 from rapmoo.problems.rrap.group import unit_of
 from rapmoo.problems.rrap.priced import PricedGroup
 from rapmoo.problems.rrap.pricing import STANDARD, Pricing
-from rapmoo.problems.rrap.rising import RisingSpace
+from rapmoo.problems.rrap.space import DialSpace
 from rapmoo.problems.rrap.tuned import TunedGroup
 from rapmoo.reliability.units.groups import Group
 from rapmoo.solving.provable import SearchSpace
@@ -123,11 +122,7 @@ class RrapFamily(MissionFamily):
     def search_space(
         self, model: Model, resources: IntArray, clock: Clock, beyond: Collection[int]
     ) -> SearchSpace:
-        names = [model.resources[number] for number in resources]
-        if isinstance(model.evaluator, TunedArrays):
-            tuned = cast(Sequence[TunedGroup], model.encoding.models)
-            return DialSpace(model, tuned, model.evaluator, names, beyond)
-        return RisingSpace(model, _priced(model), names, beyond)
+        return DialSpace(model, resources.tolist(), beyond)
 
     def warnings(self, model: Model) -> list[str]:
         warnings = rounded_parts(model.subsystems, model.mission_time)

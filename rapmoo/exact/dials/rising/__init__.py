@@ -1,5 +1,5 @@
-"""Proofs for dials whose cost is any function of the unit reliability r that never falls.
+"""The bound for dials whose cost is any function of r that never falls. A position is r.
 
 It may jump, be flat, and be convex or concave in turn. `cells` bounds it from below piece by piece,
-`boxes` searches the pieces for one choice of options, and `solver` and `front` choose the options.
+and `boxes` searches the pieces.
 """

@@ -10,17 +10,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from functools import partial
 
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.bounds.tangent import Tangent, system_loss
+from rapmoo.exact.dials.bound import Judge, Searching
+from rapmoo.exact.dials.branching import Branching
 from rapmoo.exact.dials.rising.cells import EMPTY, Cells, filled
 from rapmoo.exact.dials.rising.descent import mixed, relax_locally, rounded
 from rapmoo.exact.dials.rising.knapsack import Mix, picked, relax_knapsacks
 from rapmoo.exact.dials.rising.options import Points
-from rapmoo.exact.dials.rising.separable import SeparableBound
+from rapmoo.exact.dials.separable import SeparableBound
 from rapmoo.reliability.structures.blocks import Block
 
 # Cells handled at once, so that the arrays stay in the processor's cache.
@@ -31,8 +33,6 @@ _STEP_WORK = 500_000
 _CELLS_OF_A_CHOICE = 4
 # Such boxes keep this many slots for each cell, so that the best cells can still be halved.
 _SPARE_SLOTS = 1.3
-# New designs are opened while fewer blocks than this wait, so that good ones set the cutoff early.
-_WAITING_BLOCKS = 16
 # A step that leaves more than this share of a box's gap has stalled.
 _PROGRESS = 0.5
 # What the cells of a row add to the gap, in shares of its squared width.
@@ -43,32 +43,19 @@ _SURE_TO_FAIL = 36.0
 _OVER_BUDGET = 1e-14
 
 
-class Judge(Protocol):
-    """Keeps the best values. `designs` number the first boxes of a search."""
-
-    def offer(
-        self, designs: IntArray, values: FloatArray, options: IntArray, r: FloatArray
-    ) -> None: ...
-
-    def cutoff(self, designs: IntArray) -> FloatArray | float: ...
-
-
 @dataclass(frozen=True)
 class Nodes:
     """Boxes, with what is known of them."""
 
-    design: IntArray
+    vector: IntArray
     cells: IntArray  # [row, box, slot]
     contact: FloatArray  # ln q [row, box] of the best design known
     bound: FloatArray
     gap: FloatArray  # between that design and the bound, a step ago
 
-    def __len__(self) -> int:
-        return len(self.design)
-
     def take(self, index: IntArray) -> Nodes:
         return Nodes(
-            self.design[index],
+            self.vector[index],
             self.cells.take(index, axis=1),
             self.contact[:, index],
             self.bound[index],
@@ -78,7 +65,7 @@ class Nodes:
     def __add__(self, other: Nodes) -> Nodes:
         slots = max(self.cells.shape[-1], other.cells.shape[-1])
         return Nodes(
-            np.append(self.design, other.design),
+            np.append(self.vector, other.vector),
             np.hstack([_padded(self.cells, slots), _padded(other.cells, slots)]),
             np.hstack([self.contact, other.contact]),
             np.append(self.bound, other.bound),
@@ -96,8 +83,8 @@ def _slots_for(rows: int) -> int:
     return 2 * int(np.ceil(2 * np.sqrt(rows + 1)))
 
 
-class CellBoxes:
-    """Minimises -ln R + `price` x cost of some designs, each within its own `budget[design]`."""
+class CellBoxes(Branching[Nodes]):
+    """Minimises -ln R + `price` x cost of some vectors, each within its own `budget[vector]`."""
 
     def __init__(self, cells: Cells, root: Block, budget: FloatArray, price: float = 0.0) -> None:
         self._cells = cells
@@ -105,35 +92,15 @@ class CellBoxes:
         self._budget = budget
         self._price = price
         self._slots = _slots_for(root.size)
-        #: A lower bound on each design's value, from its first box alone.
-        self.first_bounds = np.zeros(len(budget))
 
-    def search(
-        self, options: IntArray, judge: Judge, start: FloatArray | None = None
-    ) -> Iterator[float]:
-        """Offer the judge all that beats its cutoffs. Each step yields the least open bound.
-
-        `options[row, design]` are fixed. `start` has a good r for each, or nan if none is known.
-        """
-        count = options.shape[1]
-        width = self._width(self._slots)
-        pending: list[Nodes] = []
-        for first in range(0, count, width):
-            designs = np.arange(first, min(first + width, count))
-            children, self.first_bounds[designs] = self.step(
-                self.roots(options, designs, start), judge
-            )
-            pending.append(children)
-            yield 0.0
-            while len(pending) >= _WAITING_BLOCKS:
-                self._advance(pending, judge)
-                yield 0.0
-        yield from self._finish(pending, judge)
+    def search(self, options: IntArray, judge: Judge, start: FloatArray | None = None) -> Searching:
+        """The steps of `Bound.search`."""
+        return self._search(options.shape[1], partial(self.roots, options, start=start), judge)
 
     def search_among(
         self, choices: Sequence[IntArray], contact: FloatArray, judge: Judge
     ) -> Iterator[float]:
-        """`search` for one design, in which each row may take any of its `choices`.
+        """`search` for one budget, in which each row may take any of its `choices`.
 
         Only money limits them. `contact` is ln q `[row, 1]` of a good design.
         """
@@ -148,33 +115,15 @@ class CellBoxes:
         root = Nodes(np.array([0]), np.array(cells), contact, np.zeros(1), np.array([np.inf]))
         return self._finish([root], judge)
 
-    def _width(self, slots: int) -> int:
-        """The boxes of one step."""
+    def _width(self, nodes: Nodes | None = None) -> int:
+        slots = self._slots if nodes is None else nodes.cells.shape[-1]
         return max(4, min(_BLOCK // (self._root.size * slots), _STEP_WORK // self._root.work))
 
-    def _finish(self, pending: list[Nodes], judge: Judge) -> Iterator[float]:
-        while pending:
-            self._advance(pending, judge)
-            yield min((nodes.bound.min(initial=np.inf) for nodes in pending), default=np.inf)
-
-    def _advance(self, pending: list[Nodes], judge: Judge) -> None:
-        """Replace the latest boxes by their children."""
-        nodes = pending.pop()
-        while pending and len(nodes) < self._width(pending[-1].cells.shape[-1]) // 2:
-            nodes += pending.pop()
-        width = self._width(nodes.cells.shape[-1])
-        wanted = np.flatnonzero(nodes.bound < judge.cutoff(nodes.design))
-        if len(wanted) > width:
-            wanted = wanted[nodes.bound[wanted].argsort()]
-            pending.append(nodes.take(wanted[width:]))
-        if len(wanted):
-            pending.append(self.step(nodes.take(wanted[:width]), judge)[0])
-
-    def roots(self, options: IntArray, designs: IntArray, start: FloatArray | None = None) -> Nodes:
-        """For each of these designs, a box of all that it can afford."""
+    def roots(self, options: IntArray, vectors: IntArray, start: FloatArray | None = None) -> Nodes:
+        """For each of these vectors, a box of all that it can afford."""
         dials = self._cells.dials
-        options = options[:, designs]
-        budget = self._budget[designs]
+        options = options[:, vectors]
+        budget = self._budget[vectors]
         spare = (budget - dials.least[options].sum(axis=0)).max()
         distinct, places = np.unique(options, return_inverse=True)
         money = (dials.least[distinct] + spare) * (1 + _OVER_BUDGET)
@@ -182,22 +131,21 @@ class CellBoxes:
         ends = self._cells.ends(filled(cells))
         contact = ends.log_q.mean(axis=-1)
         if start is not None:
-            r = start[:, designs]
+            r = start[:, vectors]
             contact = np.where(
                 np.isnan(r), contact, dials.log_q(options, np.nan_to_num(r, nan=0.5))
             )
         contact = mixed(ends.log_q, relax_locally(self._root, ends, contact, budget, self._price))
-        return Nodes(designs, cells, contact, np.zeros(len(designs)), np.full(len(designs), np.inf))
+        return Nodes(vectors, cells, contact, np.zeros(len(vectors)), np.full(len(vectors), np.inf))
 
     @np.errstate(over="ignore", invalid="ignore")
     def step(self, nodes: Nodes, judge: Judge) -> tuple[Nodes, FloatArray]:
-        """Bound, shrink and split the boxes. Returns the children and the boxes' bounds."""
-        budget = self._budget[nodes.design]
+        budget = self._budget[nodes.vector]
         cells = filled(nodes.cells)
         ends = self._cells.ends(cells)
         best_log_q = ends.log_q.min(axis=-1)
         contact = np.clip(nodes.contact, best_log_q, ends.log_q.max(axis=-1))
-        contact, values = self._try(nodes.design, cells, ends, contact, judge)
+        contact, values = self._try(nodes.vector, cells, ends, contact, judge)
 
         cost, level = self._cells.vertices(cells)
         separable = SeparableBound(self._root, contact, self._price)
@@ -208,7 +156,7 @@ class CellBoxes:
         corner = system_loss(self._root, np.exp(best_log_q))
         bounds = np.fmax(separable.value_at(mix.bound), corner + self._price * least.sum(axis=0))
         bounds = np.where(spare < 0, np.inf, np.maximum(bounds, nodes.bound))
-        cutoff = judge.cutoff(nodes.design)
+        cutoff = judge.cutoff(nodes.vector)
 
         priced = scores + mix.price[:, None] * cost
         reduced = np.minimum(priced[..., ::2], priced[..., 1::2])  # [row, box, slot]
@@ -225,7 +173,7 @@ class CellBoxes:
         )
 
         gap = values - bounds
-        shrunk = Nodes(nodes.design, np.where(kept, cells, EMPTY), contact, bounds, gap)
+        shrunk = Nodes(nodes.vector, np.where(kept, cells, EMPTY), contact, bounds, gap)
         stalled = live & ~(gap < _PROGRESS * nodes.gap)
         children = shrunk.take(np.flatnonzero(live & ~stalled))
         rank = reduced[:, live & ~stalled]
@@ -247,11 +195,11 @@ class CellBoxes:
         return self._cells.refined(cells, rank)
 
     def _try(
-        self, designs: IntArray, cells: IntArray, ends: Points, contact: FloatArray, judge: Judge
+        self, vectors: IntArray, cells: IntArray, ends: Points, contact: FloatArray, judge: Judge
     ) -> tuple[FloatArray, FloatArray]:
         """Offer a good design of each box. Returns a better contact, and the designs' values."""
         dials = self._cells.dials
-        budget = self._budget[designs]
+        budget = self._budget[vectors]
         mix = relax_locally(self._root, ends, contact, budget, self._price)
         owners = self._cells.options(cells)
         options = picked(owners, mix.cheap // 2)
@@ -259,7 +207,7 @@ class CellBoxes:
         dear = np.where(picked(owners, mix.dear // 2) == options, mix.dear, mix.cheap)
         r, spent = rounded(dials, options, ends, replace(mix, dear=dear), budget)
         values = dials.loss(self._root, options, r) + self._price * spent
-        judge.offer(designs, np.where(spent <= budget, values, np.inf), options, r)
+        judge.offer(vectors, np.where(spent <= budget, values, np.inf), options, r)
         return mixed(ends.log_q, mix), values
 
 

@@ -59,7 +59,7 @@ class Cells:
         self, dials: RisingDials, in_series: BoolArray, precision: float, clock: Clock
     ) -> None:
         self.dials = dials
-        self.clock = clock
+        self._clock = clock
         self._in_series = in_series
         self._precision = precision
         self._table = np.zeros(0, dtype=_CELL)
@@ -206,7 +206,7 @@ class Cells:
         for count in np.unique(pieces[pieces > 0]).tolist():
             cells = np.flatnonzero(pieces == count)
             for some in np.array_split(cells, 1 + len(cells) * count // _SAMPLES_AT_ONCE):
-                self.clock.tick()
+                self._clock.tick()
                 sag[some] = cost_sag(self.dials, options[some], r[some, 0], r[some, 1], count)
         return sag
 

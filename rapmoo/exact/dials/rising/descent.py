@@ -9,7 +9,6 @@ from rapmoo.exact.bounds.tangent import Tangent
 from rapmoo.exact.dials.rising.knapsack import Mix, picked, relax_knapsacks
 from rapmoo.exact.dials.rising.options import Points, RisingDials, between, log_life
 from rapmoo.exact.menu import finite_loss
-from rapmoo.exact.search import Clock
 from rapmoo.reliability.structures.blocks import Block
 
 # Subsystems of a module fail together, so a model that is linear in each q would overshoot.
@@ -102,7 +101,6 @@ def descend(
     root: Block,
     options: IntArray,
     budget: FloatArray,
-    clock: Clock,
     start: FloatArray | None = None,
     reach: float = 1.0,
     until: float = 1e-5,
@@ -122,7 +120,6 @@ def descend(
     loss = np.where(fits, dials.loss(root, options, r), np.inf)
     reaches = np.full(len(budget), reach)
     for _ in range(_MAX_STEPS):
-        clock.tick()
         grid = around(r, reaches[:, None] * _OFFSETS, lowest, highest)
         points = dials.points(options, grid)
         mix = relax_locally(root, points, dials.log_q(options, r), budget)
@@ -160,7 +157,6 @@ def trim(
     r: FloatArray,
     ceiling: float,
     gap: float,
-    clock: Clock,
 ) -> FloatArray:
     """One design's cheapest reliabilities near `r` with a loss below the ceiling, as `r` has."""
     column = options[:, None]
@@ -179,10 +175,10 @@ def trim(
         budgets = enough * ratio ** (1 - shares)
         many = np.repeat(column, len(budgets), axis=1)
         if ratio < 0.5:  # the bracket is too wide for `r` to be a good start
-            trials, losses = descend(dials, root, many, budgets, clock, until=1e-2)
+            trials, losses = descend(dials, root, many, budgets, until=1e-2)
         else:
             start = np.repeat(r[:, None], len(budgets), axis=1)
-            trials, losses = descend(dials, root, many, budgets, clock, start, (1 - ratio) ** 0.5)
+            trials, losses = descend(dials, root, many, budgets, start, (1 - ratio) ** 0.5)
         costs = np.where(losses < ceiling, dials.costs.at(many, trials).sum(axis=0), np.inf)
         if costs.min() < enough:
             best = costs.argmin()

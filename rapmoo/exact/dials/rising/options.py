@@ -1,23 +1,13 @@
-"""Options whose dial is the unit reliability r, at a cost that never falls as r rises.
+"""Options whose position is the unit reliability r, at a cost that never falls as r rises."""
 
-Arrays of designs hold one row per subsystem, in the root's order, and one column per design.
-"""
-
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.bounds.tangent import system_loss
-from rapmoo.exact.menu import Menu
-from rapmoo.exact.search import Choice
-from rapmoo.reliability.structures.blocks import Block
-from rapmoo.reliability.units.curves import GroupCurves
+from rapmoo.exact.dials.options import Dials
 
-# The least ln q that is told apart from 0, a little above the smallest float.
-_LEAST_LOG_Q = -690.0
 # Enough for the start of a descent, or the end of a grid.
 _BISECTIONS = 12
 
@@ -38,15 +28,8 @@ class Costs(Protocol):
 
 
 @dataclass(frozen=True)
-class TunedChoice(Choice):
-    """The option and the unit reliability of each row."""
-
-    reliability: FloatArray = field(kw_only=True)
-
-
-@dataclass(frozen=True)
 class Points:
-    """Settings of dials, with what they cost and give. The last axis runs over one dial's."""
+    """Positions of dials, with what they cost and give. The last axis runs over one dial's."""
 
     r: FloatArray
     cost: FloatArray
@@ -66,62 +49,46 @@ def between(low: FloatArray, high: FloatArray, share: FloatArray | float) -> Flo
     return np.where(share <= 0, low, np.where(share >= 1, high, r))
 
 
-@dataclass(frozen=True)
-class RisingDials:
-    """All subsystems' options, each with r from `lowest` to `highest`."""
+@dataclass(frozen=True, kw_only=True)
+class RisingDials(Dials):
+    """`costs` prices them, and `kind[option]` is equal for those with the same cost at every r."""
 
-    curves: GroupCurves
     costs: Costs
-    subsystem: IntArray
-    lowest: FloatArray
-    highest: FloatArray
-    copies: FloatArray  # 0 for a subsystem that cannot matter
-    uses: FloatArray  # [resource, option], of the resources that do not depend on r
-    kind: IntArray  # equal for options with the same cost at every r
+    kind: IntArray
 
-    @cached_property
-    def least(self) -> FloatArray:
-        """Each option's cost at its lowest r."""
-        return self.costs.at(np.arange(len(self.subsystem)), self.lowest)
+    def hazard(self, options: IntArray, positions: FloatArray) -> FloatArray:
+        return -np.log(positions)
 
-    @cached_property
-    def most(self) -> FloatArray:
-        """Each option's cost at its highest r."""
-        return self.costs.at(np.arange(len(self.subsystem)), self.highest)
+    def reliability(self, options: IntArray, positions: FloatArray, cheaper: bool) -> FloatArray:
+        return positions
 
-    def log_q(self, options: IntArray, r: FloatArray) -> FloatArray:
-        return self.log_q_at_hazard(options, -np.log(r))
+    def spend(self, options: IntArray, positions: FloatArray) -> FloatArray:
+        return self.costs.at(options, positions)
 
-    def log_q_at_hazard(self, options: IntArray, hazard: FloatArray) -> FloatArray:
-        own = self.curves.log_unreliability(options, hazard)
-        copies = self.copies[options]
-        return np.where(copies > 0, np.maximum(own * copies, _LEAST_LOG_Q), _LEAST_LOG_Q)
+    def signature(self) -> FloatArray:
+        return np.vstack([self.kind, self.curves.kind, self.lowest, self.highest, self.copies])
 
     def points(self, options: IntArray, r: FloatArray) -> Points:
         """The figures of each of `options` at its `r[..., point]`."""
         column = options[..., None]
         return Points(r, self.costs.at(column, r), self.log_q(column, r))
 
-    def loss(self, root: Block, options: IntArray, r: FloatArray) -> FloatArray:
-        return system_loss(root, np.exp(self.log_q(options, r)))
-
-    def affordable(self, options: IntArray, money: FloatArray) -> FloatArray:
-        """About the highest r that this money buys for each option, or else the lowest."""
+    def affordable(self, options: IntArray, cost: FloatArray) -> FloatArray:
         low = self.lowest[options]
         high = self.highest[options]
-        low = np.where(self.most[options] <= money, high, low)
+        low = np.where(self.most[options] <= cost, high, low)
         for _ in range(_BISECTIONS):
             middle = between(low, high, 0.5)
-            fits = self.costs.at(options, middle) <= money
+            fits = self.costs.at(options, middle) <= cost
             low = np.where(fits, middle, low)
             high = np.where(fits, high, middle)
         return low
 
-    def menus(self, rows: IntArray, resources: IntArray) -> list[Menu]:
-        """For each subsystem in `rows`, its options with their least cost as the last resource."""
-        uses = np.vstack([self.uses[resources], self.least])
-        options = [np.flatnonzero(self.subsystem == row) for row in rows]
-        return [
-            Menu(np.zeros(len(mine)), uses[:, mine], np.array([place]), mine[None])
-            for place, mine in enumerate(options)
-        ]
+    def grid(self, options: IntArray, room: float, levels: int) -> FloatArray:
+        highest = self.affordable(options, self.least[options] + room)
+        return between(self.lowest[options, None], highest[:, None], np.linspace(0, 1, levels))
+
+    def telling_budgets(self, cheapest: IntArray, room: float, count: int) -> FloatArray:
+        """A cost may rise in any way, so these follow the dials of the cheapest options."""
+        r = self.grid(cheapest, room / len(cheapest), count + 2)[:, 1:-1]
+        return self.costs.at(cheapest[:, None], r).sum(axis=0)

@@ -12,8 +12,8 @@ enough box.
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.exact.dials.sides import Box, Sides, by_failing, by_working, psi
-from rapmoo.exact.dials.water_filling import water_level
+from rapmoo.exact.dials.power.sides import Box, Sides, by_failing, by_working, psi
+from rapmoo.exact.dials.power.water_filling import water_level
 from rapmoo.reliability.structures.blocks import Block
 
 # Margins for rounding: of the bound in ln L, of the budget as a share, and of t.

@@ -27,8 +27,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
-from rapmoo.exact.dials.chords import chords_under
-from rapmoo.exact.dials.options import Dials, Point
+from rapmoo.exact.dials.power.chords import chords_under
+from rapmoo.exact.dials.power.descent import Point
+from rapmoo.exact.dials.power.options import PowerDials
 from rapmoo.reliability.structures.blocks import Block
 
 # Covers the rounding of kappa, as a share.
@@ -76,7 +77,7 @@ class Box:
 
     @classmethod
     def around(
-        cls, point: Point, dials: Dials, options: IntArray, low: FloatArray, high: FloatArray
+        cls, point: Point, dials: PowerDials, options: IntArray, low: FloatArray, high: FloatArray
     ) -> Box:
         """The boxes of the vectors `options[row, box]`."""
         return cls(

@@ -1,0 +1,1 @@
+"""The bound for dials whose cost is a power of the units' hazard. A position is the spend."""
