@@ -54,7 +54,7 @@ def _covering_bits(
         left = np.flatnonzero(is_open & np.all(targets >= own.min(axis=1)[:, None], axis=0))
         if len(left) == 0:
             continue
-        block = PointBlock(own)
+        block = _Block(own)
         for first in range(0, len(left), _TARGETS_AT_ONCE):
             tick()
             some = left[first : first + _TARGETS_AT_ONCE]
@@ -84,7 +84,7 @@ def in_cells(points: FloatArray, size: int) -> list[IntArray]:
     return cells
 
 
-class PointBlock:
+class _Block:
     """The tables of up to `BLOCK` points."""
 
     def __init__(self, points: FloatArray) -> None:
@@ -103,13 +103,6 @@ class PointBlock:
         for run in range(1, words):
             runs[run] |= runs[run - 1, -1]
         self._lowest = lowest.reshape(-1, words)
-
-    def first(self, targets: FloatArray) -> IntArray:
-        """`first_cover`, for points that are asked again and again."""
-        first = np.full(targets.shape[1], -1)
-        alive, bits = self.covering(targets)
-        first[alive] = _lowest_bit(bits)
-        return first
 
     def covering(self, targets: FloatArray) -> tuple[IntArray, np.ndarray]:
         """The targets that are covered, and the bits[target, word] of the points that do so."""

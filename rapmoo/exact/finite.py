@@ -32,7 +32,7 @@ def check_finite(what: str, values: FloatArray) -> None:
         raise NotFiniteError.of(what, values[~finite][0])
 
 
-def check_comparable(what: str, values: FloatArray) -> None:
+def check_comparable(what: str, values: FloatArray | float) -> None:
     """Stop if any of `values` is NaN. This is for where an infinity has a meaning."""
     if np.count_nonzero(np.isnan(values)):
         raise NotFiniteError.of(what, np.nan)

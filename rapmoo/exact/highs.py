@@ -131,8 +131,7 @@ class Programme:
 
     def _run(self, clock: Clock) -> None:
         # HiGHS counts the time of all its runs together.
-        left = max(clock.seconds - clock.elapsed, 0.0)
-        self._set("time_limit", self.highs.getRunTime() + left)
+        self._set("time_limit", self.highs.getRunTime() + clock.left)
         self.highs.run()
 
 

@@ -29,7 +29,8 @@ class Menu:
     Parameters
     ----------
     loss
-        `loss[option]`: an unreliability, or an amount that adds up over menus.
+        `loss[option]`: an unreliability, or an amount that adds up over menus. In `cases`
+        it is `loss[case, option]`.
     uses
         `uses[resource, option]`.
     subsystems
@@ -50,14 +51,15 @@ class Menu:
     @classmethod
     def of(cls, subsystem: int, loss: FloatArray, uses: FloatArray) -> Menu:
         """The first menu of one subsystem."""
-        return cls(loss, uses, np.array([subsystem]), np.arange(len(loss))[None])
+        return cls(loss, uses, np.array([subsystem]), np.arange(loss.shape[-1])[None])
 
     def __len__(self) -> int:
-        return len(self.loss)
+        return self.loss.shape[-1]
 
     def take(self, index: IntArray | BoolArray) -> Menu:
         """Only these options."""
-        return Menu(self.loss[index], self.uses[:, index], self.subsystems, self.picks[:, index])
+        loss = self.loss[..., index]
+        return Menu(loss, self.uses[:, index], self.subsystems, self.picks[:, index])
 
     def within(self, limits: FloatArray) -> Menu:
         """Only the options that fit `limits[resource]`."""
@@ -103,7 +105,7 @@ def empty_join(menus: Sequence[Menu]) -> Menu:
 def pooled(menus: Sequence[Menu]) -> Menu:
     """All the options of several menus over the same subsystems."""
     return Menu(
-        loss=np.concatenate([menu.loss for menu in menus]),
+        loss=np.concatenate([menu.loss for menu in menus], axis=-1),
         uses=np.concatenate([menu.uses for menu in menus], axis=1),
         subsystems=menus[0].subsystems,
         picks=np.concatenate([menu.picks for menu in menus], axis=1),
@@ -160,7 +162,7 @@ class Stack:
     """
 
     def __init__(self, menus: Sequence[Menu]) -> None:
-        self.loss = np.concatenate([menu.loss for menu in menus])
+        self.loss = np.concatenate([menu.loss for menu in menus], axis=-1)
         self.uses = np.concatenate([menu.uses for menu in menus], axis=1)
         self.sizes = np.array([len(menu) for menu in menus])
         self.starts = np.cumsum(self.sizes) - self.sizes

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.finite import NotFiniteError
+from rapmoo.exact.finite import NotFiniteError, check_comparable
 
 #: Why a search ended, if it was by Ctrl-C.
 INTERRUPT = "interrupt"
@@ -118,8 +118,7 @@ class Search:
     """
 
     def __init__(self, clock: Clock, gap: float, ceiling: float = math.inf) -> None:
-        if math.isnan(ceiling):
-            raise NotFiniteError.of("the target", ceiling)
+        check_comparable("the target", ceiling)
         self.clock = clock
         self.gap = gap
         self.ceiling = ceiling
@@ -163,8 +162,7 @@ class Search:
 
         With no argument, it says that no such design is left.
         """
-        if math.isnan(bound):
-            raise NotFiniteError.of("a bound", bound)
+        check_comparable("a bound", bound)
         self.bound = max(self.bound, min(float(bound), self.cutoff))
 
 

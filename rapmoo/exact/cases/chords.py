@@ -20,8 +20,8 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import INNER_GAP, Aim
-from rapmoo.exact.cases.menu import CaseMenu, picks_of
-from rapmoo.exact.menu import Menu, finite_loss, fits
+from rapmoo.exact.cases.menu import CaseMenu
+from rapmoo.exact.menu import Menu, Stack, finite_loss, fits, options_of
 from rapmoo.exact.menus.solver import solve_menus
 from rapmoo.exact.search import Choice, Search, Stopped
 
@@ -78,18 +78,16 @@ class _CaseStack:
         self._search = search
         self._limited = np.isfinite(limits)
         self._limits = limits[self._limited]
+        self._stack = stack = Stack(menus)
         # Rounding must not put the cases out of order.
-        q = np.maximum.accumulate(np.hstack([menu.q for menu in menus])[::-1], axis=0)[::-1]
+        q = np.maximum.accumulate(stack.loss[::-1], axis=0)[::-1]
         self._losses = finite_loss(q)
-        self._uses = np.hstack([menu.uses for menu in menus])
-        self._spending = aim.prices @ self._uses
-        sizes = [len(menu) for menu in menus]
-        self._starts = np.cumsum(sizes) - sizes
-        least = np.minimum.reduceat(self._losses, self._starts, axis=1)  # [case, menu]
+        self._spending = aim.prices @ stack.uses
+        least = stack.least(self._losses)  # [case, menu]
         self._least = least.sum(axis=1)
         #: The least that a design with each option loses.
-        self._least_with = self._losses + np.repeat(self._least[:, None] - least, sizes, axis=1)
-        self._least_spending = float(np.minimum.reduceat(self._spending, self._starts).sum())
+        self._least_with = self._losses + (self._least[:, None] - least)[:, stack.owner]
+        self._least_spending = float(stack.least(self._spending).sum())
 
     @property
     def cutoff(self) -> float:
@@ -97,7 +95,7 @@ class _CaseStack:
         return self._aim.from_search(self._search.cutoff)
 
     def solve(self) -> None:
-        most = np.maximum.reduceat(self._losses, self._starts, axis=1).sum(axis=1)
+        most = self._stack.most(self._losses).sum(axis=1)
         root = _Region(self._least_spending, self._least, most)
         self._search.prove(self._aim.to_search(root.bound))
         # The tangents at 0 never understate Q, so this design meets the ceiling.
@@ -168,12 +166,12 @@ class _CaseStack:
         places = np.flatnonzero(fits(self._least_with, high * (1 + _ROUNDING)))
         linear = slopes @ self._losses[:, places]
         value = self._spending[places] + self._aim.per_loss * linear
-        uses = self._uses[:, places][self._limited]
+        uses = self._stack.uses[:, places][self._limited]
         limits = self._limits
         if self._aim.ceiling < math.inf:
             uses = np.vstack([uses, linear])
             limits = np.append(limits, self._aim.ceiling - intercept)
-        edges = [*np.searchsorted(places, self._starts).tolist(), len(places)]
+        edges = [*np.searchsorted(places, self._stack.starts).tolist(), len(places)]
         menus = []
         for number, (start, end) in enumerate(itertools.pairwise(edges)):
             own = slice(start, end)
@@ -187,7 +185,7 @@ class _CaseStack:
         q = self._weights @ -np.expm1(-self._losses[:, places].sum(axis=1))
         if q <= self._aim.ceiling * (1 + _ROUNDING):
             value = self._spending[places].sum() + self._aim.per_loss * q
-            choice = Choice(picks_of(self._menus, places - self._starts))
+            choice = Choice(options_of(self._menus, places - self._stack.starts))
             self._search.offer(self._aim.to_search(value), choice)
 
 

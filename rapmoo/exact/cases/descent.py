@@ -6,7 +6,8 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim
-from rapmoo.exact.cases.menu import CaseMenu, picks_of
+from rapmoo.exact.cases.menu import CaseMenu
+from rapmoo.exact.menu import Stack, fits, options_of
 from rapmoo.exact.search import Choice, Search
 from rapmoo.reliability.structures.blocks import Block
 
@@ -30,21 +31,20 @@ def descend(
 
     There is a menu for each row of `root`. A design that misses the ceiling moves towards it first.
     """
+    stack = Stack(menus)
     random = np.random.default_rng(0)
     count = max(_CELLS // (len(menus) * len(weights)), 100)
     # Options that are near each other in these orders are alike.
-    orders = [np.argsort(weights @ menu.q) for menu in menus]
+    orders = [np.argsort(weights @ menu.loss) for menu in menus]
     best = (np.inf, np.inf)
     designs = starts
     idle_steps = 0
     while idle_steps < _PATIENCE:
-        taken = list(zip(menus, designs, strict=True))
-        q = np.array([menu.q[:, index] for menu, index in taken])  # [menu, case, design]
+        places = designs + stack.starts[:, None]
+        q = stack.loss[:, places].swapaxes(0, 1)  # [menu, case, design]
         loss = weights @ root.value(q.reshape(len(menus), -1)).reshape(q.shape[1:])
-        uses = np.sum([menu.uses[:, index] for menu, index in taken], axis=0)
-        excess = np.where(
-            (uses <= limits[:, None]).all(axis=0), np.maximum(loss - aim.ceiling, 0.0), np.inf
-        )
+        uses = stack.total_uses(places)
+        excess = np.where(fits(uses, limits), np.maximum(loss - aim.ceiling, 0.0), np.inf)
         values = aim.value(uses, loss)
         leader = np.lexsort((values, excess))[0]
         idle_steps += 1
@@ -52,7 +52,7 @@ def descend(
             best = (excess[leader], values[leader])
             idle_steps = 0
         if excess[leader] == 0:
-            choice = Choice(picks_of(menus, designs[:, leader]))
+            choice = Choice(options_of(menus, designs[:, leader]))
             search.offer(aim.to_search(float(values[leader])), choice)
         search.clock.tick()
         designs = _around(designs[:, leader], orders, count, random)

@@ -18,7 +18,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
-from rapmoo.exact.cases.menu import CaseMenu, Criteria, Sieve, joined, least_uses, within
+from rapmoo.exact.cases.menu import (
+    CaseMenu,
+    Criteria,
+    Sieve,
+    combined,
+    least_uses,
+    unbeaten,
+    within,
+)
 from rapmoo.exact.dominance import MOST_CELLS, Staircase, whole_rows
 from rapmoo.exact.menu import fits
 from rapmoo.exact.search import Clock, Stopped
@@ -73,13 +81,13 @@ class _FrontMerger:
         self._menus = [menus[index] for index in np.argsort(-shares, kind="stable")]
         self._top = np.sum([menu.uses.max(axis=1) for menu in menus], axis=0)
         self._whole = whole_rows(np.hstack([menu.uses for menu in menus]))
-        self._alone = [menu.efficient(self._mean) for menu in self._menus]
+        self._alone = [unbeaten(menu, self._mean) for menu in self._menus]
         self.rough = self._alone[:1]
         for count, menu in enumerate(self._alone[1:], start=2):
             sieve = within(self._room(self._menus[count:]))
             self.rough.append(self._merged(self.rough[-1], menu, sieve, self._mean))
         self.rough[-1] = self.rough[-1].take(fits(self.rough[-1].uses, limits))
-        self._known = self._staircase(weights @ self.rough[-1].q, self.rough[-1].uses)
+        self._known = self._staircase(weights @ self.rough[-1].loss, self.rough[-1].uses)
 
     def _mean(self, q: FloatArray) -> FloatArray:
         return (self._weights @ q)[None]
@@ -98,7 +106,7 @@ class _FrontMerger:
     def _merged(self, a: CaseMenu, b: CaseMenu, sieve: Sieve, criteria: Criteria) -> CaseMenu:
         if len(a) * len(b) > _MOST_PAIRS:
             raise Stopped("size limit")
-        merged = joined([a, b], Series().value, sieve, criteria, self._clock)
+        merged = combined([a, b], Series().value, sieve, criteria, self._clock)
         if len(merged) > self._most:
             raise Stopped("size limit")
         return merged
@@ -112,8 +120,8 @@ class _FrontMerger:
         parts = []
         for index, menu in enumerate(menus):
             others = [*range(index), *range(index + 1, len(menus))]
-            useful = self._sieve(self._alone[index], others, needs)(menu.q, menu.uses)
-            parts.append(menu.take(useful).efficient(self._over_last_cases))
+            useful = self._sieve(self._alone[index], others, needs)(menu.loss, menu.uses)
+            parts.append(unbeaten(menu.take(useful), self._over_last_cases))
         front = parts[0]
         for count, part in enumerate(parts[1:], start=2):
             rest = list(range(count, len(menus)))
@@ -123,14 +131,14 @@ class _FrontMerger:
 
     def _least_uses_by_grade(self, menu: CaseMenu) -> FloatArray:
         """[grade, resource]: what a menu uses at the least in a design with a Q of each grade."""
-        within_grade = self._weights @ menu.q <= _GRADES[:, None, None] * (1 + _ROUNDING)
+        within_grade = self._weights @ menu.loss <= _GRADES[:, None, None] * (1 + _ROUNDING)
         return np.where(within_grade, menu.uses, np.inf).min(axis=2)
 
     def _sieve(self, peers: CaseMenu, rest: list[int], needs: FloatArray) -> Sieve:
         """For the parts that lack the menus `rest`, given some good ones."""
         self._clock.tick()
         room = self._room([self._menus[index] for index in rest])
-        good = self._staircase(self._weights @ peers.q, peers.uses)
+        good = self._staircase(self._weights @ peers.loss, peers.uses)
         # The most Q of a design on the front, whose part uses as much as a peer or more.
         most_q = np.zeros(len(peers))
         of_rest = needs[rest].sum(axis=0)

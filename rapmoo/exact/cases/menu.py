@@ -1,19 +1,18 @@
 """Menus with a loss in each case, and the way from a structure of them to a series."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rapmoo.arrays import BoolArray, FloatArray, IntArray
+from rapmoo.arrays import BoolArray, FloatArray
 from rapmoo.exact.dominance import nondominated
-from rapmoo.exact.menu import fits
+from rapmoo.exact.menu import Menu, fits, joined, pooled
 from rapmoo.exact.search import Clock, Stopped
 from rapmoo.reliability.structures.blocks import Block
 
+#: Its losses are the probabilities of failure `q[case, option]`, the hardest case first.
+CaseMenu = Menu
 #: Takes `q[case, option]`. Gives the rows in which one option must be no worse to beat another.
 Criteria = Callable[[FloatArray], FloatArray]
 #: Takes `q[case, design]` and `uses[resource, design]`. Says which designs may be of use.
@@ -23,39 +22,10 @@ Sieve = Callable[[FloatArray, FloatArray], BoolArray]
 _BATCH = 50_000
 
 
-@dataclass(frozen=True)
-class CaseMenu:
-    """A `Menu` with the probabilities of failure `q[case, option]`, the hardest case first."""
-
-    q: FloatArray
-    uses: FloatArray
-    subsystems: IntArray
-    picks: IntArray
-
-    @classmethod
-    def of(cls, subsystem: int, q: FloatArray, uses: FloatArray) -> CaseMenu:
-        """The first menu of one subsystem."""
-        return cls(q, uses, np.array([subsystem]), np.arange(q.shape[1])[None])
-
-    def __len__(self) -> int:
-        return self.q.shape[1]
-
-    def take(self, index: IntArray | BoolArray) -> CaseMenu:
-        """Only these options."""
-        return replace(
-            self, q=self.q[:, index], uses=self.uses[:, index], picks=self.picks[:, index]
-        )
-
-    def efficient(self, criteria: Criteria) -> CaseMenu:
-        """The options that no other beats in the criteria and the uses."""
-        first, *others = criteria(self.q)
-        return self.take(nondominated(first, np.vstack([self.uses, *others])))
-
-
-def picks_of(menus: Sequence[CaseMenu], index: IntArray) -> IntArray:
-    """Each subsystem's pick when menu i takes `index[i]`, which may have a column per design."""
-    picks = np.concatenate([menu.picks[:, i] for menu, i in zip(menus, index, strict=True)])
-    return picks[np.argsort(np.concatenate([menu.subsystems for menu in menus]))]
+def unbeaten(menu: CaseMenu, criteria: Criteria) -> CaseMenu:
+    """The options that no other beats in the criteria and the uses."""
+    first, *others = criteria(menu.loss)
+    return menu.take(nondominated(first, np.vstack([menu.uses, *others])))
 
 
 def in_each_case(q: FloatArray) -> FloatArray:
@@ -68,7 +38,7 @@ def within(room: FloatArray) -> Sieve:
     return lambda _, uses: fits(uses, room)
 
 
-def joined(
+def combined(
     menus: Sequence[CaseMenu],
     gate: Callable[[FloatArray], FloatArray],
     sieve: Sieve,
@@ -78,36 +48,23 @@ def joined(
     """The efficient ways to take one option of each menu. `gate` takes q[menu, column]."""
     shape = [max(len(menu), 1) for menu in menus]
     count = math.prod(map(len, menus))
-
-    def taken(numbers: IntArray) -> list[tuple[CaseMenu, IntArray]]:
-        return list(zip(menus, np.unravel_index(numbers, shape), strict=True))
-
     # Until the end, a design's one pick is its number among all the ways.
     kept: list[CaseMenu] = []
     # There is one batch even of no designs, to give the result its shape.
     for start in range(0, max(count, 1), _BATCH):
         clock.tick()
         numbers = np.arange(start, min(start + _BATCH, count))
-        parts = taken(numbers)
+        parts = list(zip(menus, np.unravel_index(numbers, shape), strict=True))
         uses = sum(menu.uses.take(index, axis=1) for menu, index in parts)
-        q = np.array([menu.q.take(index, axis=1) for menu, index in parts])  # [menu, case, design]
-        q = gate(q.reshape(len(menus), -1)).reshape(q.shape[1:])
+        inputs = np.array([menu.loss.take(index, axis=1) for menu, index in parts])
+        q = gate(inputs.reshape(len(menus), -1)).reshape(inputs.shape[1:])  # [case, design]
         batch = CaseMenu(q, np.asarray(uses), np.zeros(1, dtype=np.intp), numbers[None])
-        kept.append(batch.take(sieve(batch.q, batch.uses)).efficient(criteria))
+        kept.append(unbeaten(batch.take(sieve(q, batch.uses)), criteria))
         # Filtering again only when the list has doubled keeps the work in proportion.
         if sum(map(len, kept[1:])) > max(len(kept[0]), _BATCH):
-            kept = [_pooled(kept).efficient(criteria)]
-    found = kept[0] if len(kept) == 1 else _pooled(kept).efficient(criteria)
-    return replace(
-        found,
-        subsystems=np.concatenate([menu.subsystems for menu in menus]),
-        picks=np.concatenate([menu.picks[:, index] for menu, index in taken(found.picks[0])]),
-    )
-
-
-def _pooled(menus: Sequence[CaseMenu]) -> CaseMenu:
-    q, uses, picks = zip(*((menu.q, menu.uses, menu.picks) for menu in menus), strict=True)
-    return CaseMenu(np.hstack(q), np.hstack(uses), menus[0].subsystems, np.hstack(picks))
+            kept = [unbeaten(pooled(kept), criteria)]
+    found = kept[0] if len(kept) == 1 else unbeaten(pooled(kept), criteria)
+    return joined(menus, np.array(np.unravel_index(found.picks[0], shape)), found.loss)
 
 
 def least_uses(menus: Sequence[CaseMenu]) -> FloatArray:
@@ -128,7 +85,7 @@ def as_series(
         return [*own[: block.singles], *(whole(child, own[rows]) for child, rows in block.spans)]
 
     def whole(block: Block, own: Sequence[CaseMenu]) -> CaseMenu:
-        parts = [part.efficient(in_each_case) for part in inputs(block, own)]
+        parts = [unbeaten(part, in_each_case) for part in inputs(block, own)]
         if block.combine is None:
             return together(parts, block)
         while len(parts) > 1:
@@ -140,6 +97,6 @@ def as_series(
             raise Stopped("size limit")
         subsystems = np.concatenate([part.subsystems for part in parts])
         room = slack + least_uses([menu for menu in menus if menu.subsystems[0] in subsystems])
-        return joined(parts, block.gate.value, within(room), in_each_case, clock)
+        return combined(parts, block.gate.value, within(room), in_each_case, clock)
 
     return inputs(root, menus)

@@ -7,7 +7,6 @@ An option's *reduced loss* is how far its priced loss lies above the least of it
 with none is the menu's *favourite*, and the *core* is the options with the least reduced losses.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import permutations
@@ -18,7 +17,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.bounds.prices import priced_limits
 from rapmoo.exact.dominance import nondominated
-from rapmoo.exact.finite import NotFiniteError, check_comparable, check_finite
+from rapmoo.exact.finite import check_comparable, check_finite
 from rapmoo.exact.menu import Stack, fits
 from rapmoo.exact.search import Clock
 
@@ -214,7 +213,7 @@ class Stages:
 
     def _extended(self, stage: int, totals: FloatArray, cutoff: float) -> Iterator[_Grown]:
         """The pairs of a partial design and an option that could still beat the cutoff."""
-        _check_cutoff(cutoff)
+        check_comparable("the value to beat", cutoff)
         additions = self._additions[stage]
         options = additions.shape[1]
         # The bound at the given prices is a sum of two parts, so it sifts pairs before they exist.
@@ -245,16 +244,11 @@ class Stages:
         return np.where(fits(totals[1:], self._room[stage]), bounds, np.inf)
 
 
-def _check_cutoff(cutoff: float) -> None:
-    if math.isnan(cutoff):
-        raise NotFiniteError.of("the value to beat", cutoff)
-
-
 def _contenders(
     stack: Stack, limits: FloatArray, prices: FloatArray, cutoff: float, core: int | None
 ) -> tuple[FloatArray, list[IntArray], float]:
     """Reduced losses, each menu's places that are kept, favourite first, and `beyond_core`."""
-    _check_cutoff(cutoff)
+    check_comparable("the value to beat", cutoff)
     check_comparable("a limit", limits)
     priced = stack.loss + prices @ stack.uses
     check_finite("the priced loss of an option", priced)

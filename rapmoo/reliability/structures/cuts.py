@@ -14,7 +14,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.reliability.structures.blocks import Block, Gate, Parallel
-from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, WORKS, Diagram
+from rapmoo.reliability.structures.diagram import FAILS, FIRST_NODE, Diagram
 from rapmoo.reliability.structures.structure import Structure
 
 #: The probability that a whole cut set fails, and its subsystems.
@@ -91,11 +91,7 @@ def _diagram_cuts(diagram: Diagram, q: list[float], on_stop: Stop) -> Iterator[t
     Every minimal cut set is such a path, and comes before any path that holds more failures.
     """
     surprise = [_surprise(chance) for chance in q]
-    ahead = np.zeros(diagram.size)  # the shortest way from each node to FAILS
-    ahead[WORKS] = np.inf
-    for level in diagram.levels:
-        if_fails = surprise[level.row] + ahead[level.fails]
-        ahead[level.nodes] = np.minimum(if_fails, ahead[level.works])
+    ahead = diagram.least_to_failure(surprise)
 
     # A path is its least total length, its last node, its length so far and its failed inputs, as
     # the bits of a number. Of equally long ones, that with the lowest node goes on.

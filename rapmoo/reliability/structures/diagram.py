@@ -8,7 +8,7 @@ Its *reach* is the probability of passing through it from the root.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -46,14 +46,6 @@ class Level:
     works: IntArray
 
 
-class Node(NamedTuple):
-    """The input that a node asks about, and the next node if that fails, and if it works."""
-
-    row: int
-    fails: int
-    works: int
-
-
 @dataclass(frozen=True)
 class Diagram:
     """A gate of any shape. Its `levels` run from the bottom up, and the last node is the root."""
@@ -66,10 +58,10 @@ class Diagram:
         return int(self.levels[-1].nodes.stop)
 
     @cached_property
-    def nodes(self) -> list[Node]:
-        """The nodes that ask, from `FIRST_NODE` up to the root."""
+    def nodes(self) -> list[tuple[int, int, int]]:
+        """From `FIRST_NODE` up: each node's input, and the next node if that fails, or works."""
         return [
-            Node(level.row, fails, works)
+            (level.row, fails, works)
             for level in self.levels
             for fails, works in zip(level.fails.tolist(), level.works.tolist(), strict=True)
         ]
@@ -88,6 +80,15 @@ class Diagram:
             return self._slopes_by_node(q)
         values, slopes = zip(*map(self._slopes_by_level, self._batches(q)), strict=True)
         return np.concatenate(values), np.concatenate(slopes, axis=1)
+
+    def least_to_failure(self, lengths: list[float]) -> FloatArray:
+        """For each node, the least sum of the failed inputs' `lengths` on a way to FAILS."""
+        least = np.zeros(self.size)
+        least[WORKS] = np.inf
+        for level in self.levels:
+            if_fails = lengths[level.row] + least[level.fails]
+            least[level.nodes] = np.minimum(if_fails, least[level.works])
+        return least
 
     def _is_narrow(self, columns: int) -> bool:
         """Whether taking one node at a time costs less than gathering a level's at once."""

@@ -125,11 +125,14 @@ class Builder:
     def _exhausted(self) -> TooLarge:
         return _too_large(f"{self.most_steps:,} steps to build")
 
+    def _spend(self, steps: int = 1) -> None:
+        if self._steps + steps > self.most_steps:
+            raise self._exhausted()
+        self._steps += steps
+
     def _choose(self, condition: int, fails: int, works: int) -> int:
         """The diagram that is `fails` where the diagram `condition` fails, and else `works`."""
-        self._steps += 1
-        if self._steps > self.most_steps:
-            raise self._exhausted()
+        self._spend()
         variable, *outcomes = self._nodes[condition]
         is_above = variable < self._nodes[fails][0] and variable < self._nodes[works][0]
         if is_above and outcomes == [FAILS, WORKS]:

@@ -150,11 +150,11 @@ def narrow_order(links: Sequence[tuple[str, str]], source: str, sink: str) -> li
     def widths(order: list[int]) -> list[int]:
         return _frontier_sizes([links[index] for index in order])
 
-    nodes = _breadth_first(neighbours, source, stop=sink)
+    nodes = breadth_first(neighbours, source, stop=sink)
     found = [ordered(nodes, by_later_end=False)]
     if max(widths(found[0])) > _NARROW:
         for start in nodes[:: -max(1, len(nodes) // _STARTS)]:
-            found.append(ordered(_breadth_first(neighbours, start), by_later_end=False))
+            found.append(ordered(breadth_first(neighbours, start), by_later_end=False))
             found.append(ordered(_closing_soonest(neighbours, start), by_later_end=True))
     return min(found, key=lambda order: sum(_GROWTH**width for width in widths(order)))
 
@@ -170,7 +170,7 @@ def _frontier_sizes(parts: Sequence[Sequence[str]]) -> list[int]:
     return list(accumulate(changes[:-1]))
 
 
-def _breadth_first(
+def breadth_first(
     neighbours: Mapping[str, list[str]], start: str, stop: str | None = None
 ) -> list[str]:
     """The nodes by their distance from `start`, on routes that do not pass `stop`."""

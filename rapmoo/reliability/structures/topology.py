@@ -6,6 +6,7 @@ from typing import Any
 
 from rapmoo.errors import InputError, check_choice
 from rapmoo.reliability.structures.expression import Name, Network
+from rapmoo.reliability.structures.sweep import breadth_first
 
 NodeName = str | int
 Links = Sequence[Sequence[NodeName]]
@@ -96,12 +97,7 @@ def _check_joined(network: Network) -> None:
     onward = defaultdict(list)
     for a, b, _ in network.arcs():
         onward[a].append(b)
-    reached = {network.source}
-    queue = [network.source]
-    for node in queue:
-        new = set(onward[node]) - reached
-        reached |= new
-        queue += new
+    reached = set(breadth_first(onward, network.source))
     for sink in network.sinks:
         if sink not in reached:
             directions = ", and the directions of the links" if network.one_way else ""

@@ -35,11 +35,7 @@ def _of_block(block: Block, surprise: FloatArray, count: int, clock: Clock) -> _
     spans += [rows for _, rows in block.spans]
 
     diagram = _as_diagram(block.gate, len(inputs))
-    ahead = np.zeros(diagram.size)  # the least surprise on the way from each node to FAILS
-    ahead[WORKS] = np.inf
-    for level in diagram.levels:
-        if_fails = inputs[level.row].surprise[0] + ahead[level.fails]
-        ahead[level.nodes] = np.minimum(if_fails, ahead[level.works])
+    ahead = diagram.least_to_failure([own.surprise[0] for own in inputs])
 
     # A path is its last node, its surprise so far and its failed rows.
     node = np.array([diagram.size - 1])
