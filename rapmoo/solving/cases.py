@@ -14,7 +14,8 @@ from rapmoo.exact.aim import Aim
 from rapmoo.exact.cases.chords import solve_cases
 from rapmoo.exact.cases.descent import descend
 from rapmoo.exact.cases.front import case_front
-from rapmoo.exact.cases.menu import CaseMenu, as_series
+from rapmoo.exact.cases.menu import as_series
+from rapmoo.exact.menu import Menu
 from rapmoo.exact.search import Choice, Clock, Search, Stopped
 from rapmoo.solving.menus import MenuSpace, probability_of, with_stand_ins
 from rapmoo.solving.provable import SLACK, FrontFound, FrontRequest, SearchSpace
@@ -80,7 +81,7 @@ class CaseSpace:
         for index in structure.order.tolist():
             loss, uses = options[index]
             q = loss.T ** structure.copies[index] * structure.matters[index]
-            self._menus.append(CaseMenu.of(index, q, uses))
+            self._menus.append(Menu.of(index, q, uses))
 
     def beyond_caps(self, choice: Choice) -> set[int]:
         return self._mean.beyond_caps(choice)

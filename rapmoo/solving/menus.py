@@ -11,7 +11,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim, least_with_loss
 from rapmoo.exact.cases.chords import solve_cases
-from rapmoo.exact.cases.menu import CaseMenu, as_series
+from rapmoo.exact.cases.menu import as_series
 from rapmoo.exact.menu import Menu, above_least
 from rapmoo.exact.menus.front import menu_front
 from rapmoo.exact.menus.solver import solve_menus
@@ -119,7 +119,7 @@ class MenuSpace:
         pairs = zip(menus, spends, strict=True)
         priced = [replace(menu, uses=np.vstack([menu.uses, spend])) for menu, spend in pairs]
         aim = Aim(np.append(np.zeros(len(most)), 1.0), per_loss, probability_of(ceiling))
-        rows = [CaseMenu(m.loss[None], m.uses, m.subsystems, m.picks) for m in priced]
+        rows = [replace(menu, loss=menu.loss[None]) for menu in priced]
         all_limits = np.append(most, np.inf)
         try:
             series = as_series(self._root, rows, all_limits, search.clock, _QUICKLY_LISTED)

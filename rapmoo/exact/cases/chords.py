@@ -20,7 +20,6 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import INNER_GAP, Aim
-from rapmoo.exact.cases.menu import CaseMenu
 from rapmoo.exact.menu import Menu, Stack, finite_loss, fits, options_of
 from rapmoo.exact.menus.solver import solve_menus
 from rapmoo.exact.search import Choice, Search, Stopped
@@ -41,7 +40,7 @@ class _Region:
 
 
 def solve_cases(
-    menus: Sequence[CaseMenu], weights: FloatArray, aim: Aim, limits: FloatArray, search: Search
+    menus: Sequence[Menu], weights: FloatArray, aim: Aim, limits: FloatArray, search: Search
 ) -> None:
     """Minimise an aim over menus in series.
 
@@ -66,7 +65,7 @@ class _CaseStack:
 
     def __init__(
         self,
-        menus: Sequence[CaseMenu],
+        menus: Sequence[Menu],
         weights: FloatArray,
         aim: Aim,
         limits: FloatArray,

@@ -6,8 +6,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.aim import Aim
-from rapmoo.exact.cases.menu import CaseMenu
-from rapmoo.exact.menu import Stack, fits, options_of
+from rapmoo.exact.menu import Menu, Stack, fits, options_of
 from rapmoo.exact.search import Choice, Search
 from rapmoo.reliability.structures.blocks import Block
 
@@ -20,7 +19,7 @@ _MOST_CHANGES = 3
 
 def descend(
     root: Block,
-    menus: Sequence[CaseMenu],
+    menus: Sequence[Menu],
     weights: FloatArray,
     aim: Aim,
     limits: FloatArray,

@@ -19,7 +19,6 @@ import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.cases.menu import (
-    CaseMenu,
     Criteria,
     Sieve,
     combined,
@@ -28,7 +27,7 @@ from rapmoo.exact.cases.menu import (
     within,
 )
 from rapmoo.exact.dominance import MOST_CELLS, Staircase, whole_rows
-from rapmoo.exact.menu import fits
+from rapmoo.exact.menu import Menu, fits
 from rapmoo.exact.search import Clock, Stopped
 from rapmoo.reliability.structures.blocks import Series
 
@@ -41,7 +40,7 @@ _ROUNDING = 1e-11
 
 
 def case_front(
-    menus: Sequence[CaseMenu], weights: FloatArray, limits: FloatArray, clock: Clock, most: int
+    menus: Sequence[Menu], weights: FloatArray, limits: FloatArray, clock: Clock, most: int
 ) -> tuple[IntArray, str | None]:
     """Picks[subsystem, design] of the non-dominated designs, and the limit met, if one was.
 
@@ -65,7 +64,7 @@ class _FrontMerger:
 
     def __init__(
         self,
-        menus: Sequence[CaseMenu],
+        menus: Sequence[Menu],
         weights: FloatArray,
         limits: FloatArray,
         clock: Clock,
@@ -95,7 +94,7 @@ class _FrontMerger:
     def _over_last_cases(self, q: FloatArray) -> FloatArray:
         return (self._weights[:, None] * q)[::-1].cumsum(axis=0)[::-1]
 
-    def _room(self, rest: Sequence[CaseMenu]) -> FloatArray:
+    def _room(self, rest: Sequence[Menu]) -> FloatArray:
         return self._limits - least_uses(rest) if rest else self._limits
 
     def _staircase(self, loss: FloatArray, uses: FloatArray) -> Staircase:
@@ -103,7 +102,7 @@ class _FrontMerger:
         stairs.add(loss, uses)
         return stairs
 
-    def _merged(self, a: CaseMenu, b: CaseMenu, sieve: Sieve, criteria: Criteria) -> CaseMenu:
+    def _merged(self, a: Menu, b: Menu, sieve: Sieve, criteria: Criteria) -> Menu:
         if len(a) * len(b) > _MOST_PAIRS:
             raise Stopped("size limit")
         merged = combined([a, b], Series().value, sieve, criteria, self._clock)
@@ -111,7 +110,7 @@ class _FrontMerger:
             raise Stopped("size limit")
         return merged
 
-    def exact(self) -> CaseMenu:
+    def exact(self) -> Menu:
         """The second pass."""
         menus = self._menus
         if len(menus) == 1:
@@ -129,12 +128,12 @@ class _FrontMerger:
             front = self._merged(front, part, sieve, self._over_last_cases if rest else self._mean)
         return front
 
-    def _least_uses_by_grade(self, menu: CaseMenu) -> FloatArray:
+    def _least_uses_by_grade(self, menu: Menu) -> FloatArray:
         """[grade, resource]: what a menu uses at the least in a design with a Q of each grade."""
         within_grade = self._weights @ menu.loss <= _GRADES[:, None, None] * (1 + _ROUNDING)
         return np.where(within_grade, menu.uses, np.inf).min(axis=2)
 
-    def _sieve(self, peers: CaseMenu, rest: list[int], needs: FloatArray) -> Sieve:
+    def _sieve(self, peers: Menu, rest: list[int], needs: FloatArray) -> Sieve:
         """For the parts that lack the menus `rest`, given some good ones."""
         self._clock.tick()
         room = self._room([self._menus[index] for index in rest])

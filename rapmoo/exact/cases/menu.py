@@ -1,4 +1,7 @@
-"""Menus with a loss in each case, and the way from a structure of them to a series."""
+"""Menus with a loss in each case, and the way from a structure of them to a series.
+
+A menu's losses are here the probabilities of failure `q[case, option]`, the hardest case first.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,8 +14,6 @@ from rapmoo.exact.menu import Menu, fits, joined, pooled
 from rapmoo.exact.search import Clock, Stopped
 from rapmoo.reliability.structures.blocks import Block
 
-#: Its losses are the probabilities of failure `q[case, option]`, the hardest case first.
-CaseMenu = Menu
 #: Takes `q[case, option]`. Gives the rows in which one option must be no worse to beat another.
 Criteria = Callable[[FloatArray], FloatArray]
 #: Takes `q[case, design]` and `uses[resource, design]`. Says which designs may be of use.
@@ -22,7 +23,7 @@ Sieve = Callable[[FloatArray, FloatArray], BoolArray]
 _BATCH = 50_000
 
 
-def unbeaten(menu: CaseMenu, criteria: Criteria) -> CaseMenu:
+def unbeaten(menu: Menu, criteria: Criteria) -> Menu:
     """The options that no other beats in the criteria and the uses."""
     first, *others = criteria(menu.loss)
     return menu.take(nondominated(first, np.vstack([menu.uses, *others])))
@@ -39,17 +40,17 @@ def within(room: FloatArray) -> Sieve:
 
 
 def combined(
-    menus: Sequence[CaseMenu],
+    menus: Sequence[Menu],
     gate: Callable[[FloatArray], FloatArray],
     sieve: Sieve,
     criteria: Criteria,
     clock: Clock,
-) -> CaseMenu:
+) -> Menu:
     """The efficient ways to take one option of each menu. `gate` takes q[menu, column]."""
     shape = [max(len(menu), 1) for menu in menus]
     count = math.prod(map(len, menus))
     # Until the end, a design's one pick is its number among all the ways.
-    kept: list[CaseMenu] = []
+    kept: list[Menu] = []
     # There is one batch even of no designs, to give the result its shape.
     for start in range(0, max(count, 1), _BATCH):
         clock.tick()
@@ -58,7 +59,7 @@ def combined(
         uses = sum(menu.uses.take(index, axis=1) for menu, index in parts)
         inputs = np.array([menu.loss.take(index, axis=1) for menu, index in parts])
         q = gate(inputs.reshape(len(menus), -1)).reshape(inputs.shape[1:])  # [case, design]
-        batch = CaseMenu(q, np.asarray(uses), np.zeros(1, dtype=np.intp), numbers[None])
+        batch = Menu(q, np.asarray(uses), np.zeros(1, dtype=np.intp), numbers[None])
         kept.append(unbeaten(batch.take(sieve(q, batch.uses)), criteria))
         # Filtering again only when the list has doubled keeps the work in proportion.
         if sum(map(len, kept[1:])) > max(len(kept[0]), _BATCH):
@@ -67,24 +68,24 @@ def combined(
     return joined(menus, np.array(np.unravel_index(found.picks[0], shape)), found.loss)
 
 
-def least_uses(menus: Sequence[CaseMenu]) -> FloatArray:
+def least_uses(menus: Sequence[Menu]) -> FloatArray:
     """The least of each resource that these menus use together. None may be empty."""
     return np.sum([menu.uses.min(axis=1) for menu in menus], axis=0)
 
 
 def as_series(
-    root: Block, menus: Sequence[CaseMenu], limits: FloatArray, clock: Clock, most: int
-) -> list[CaseMenu]:
+    root: Block, menus: Sequence[Menu], limits: FloatArray, clock: Clock, most: int
+) -> list[Menu]:
     """A menu for each module of the series `root`, from one for each of its rows.
 
     Raises `Stopped` if a module has more than `most` designs to list.
     """
     slack = limits - least_uses(menus)
 
-    def inputs(block: Block, own: Sequence[CaseMenu]) -> list[CaseMenu]:
+    def inputs(block: Block, own: Sequence[Menu]) -> list[Menu]:
         return [*own[: block.singles], *(whole(child, own[rows]) for child, rows in block.spans)]
 
-    def whole(block: Block, own: Sequence[CaseMenu]) -> CaseMenu:
+    def whole(block: Block, own: Sequence[Menu]) -> Menu:
         parts = [unbeaten(part, in_each_case) for part in inputs(block, own)]
         if block.combine is None:
             return together(parts, block)
@@ -92,7 +93,7 @@ def as_series(
             parts[:2] = [together(parts[:2], block)]
         return parts[0]
 
-    def together(parts: Sequence[CaseMenu], block: Block) -> CaseMenu:
+    def together(parts: Sequence[Menu], block: Block) -> Menu:
         if math.prod(map(len, parts)) > most:
             raise Stopped("size limit")
         subsystems = np.concatenate([part.subsystems for part in parts])
