@@ -31,6 +31,12 @@ def objectives(batch: Batch) -> FloatArray:
     return np.maximum(np.minimum(batch.F, _HUGE), -_HUGE)
 
 
+def in_own_ranges(F: FloatArray) -> FloatArray:
+    """Each objective from 0 at its least among these rows to 1 at its most, or 0 if all agree."""
+    ranges = np.ptp(F, axis=0)
+    return (F - F.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
+
+
 def constraints(batch: Batch) -> FloatArray:
     """[design, constraint]: G, then each equality as two inequalities, with every value finite."""
     H = batch.out["H"]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rapmoo.algorithms.core.layout import in_own_ranges
 from rapmoo.arrays import FloatArray, IntArray
 
 # Designs are drawn from a grid in which the front, a surface, occupies about this many cells.
@@ -15,7 +16,7 @@ _WEIGHT_CONCENTRATION = 0.3
 def evenly(F: FloatArray, count: int, random: np.random.Generator) -> IntArray:
     """Rows drawn evenly over the occupied cells of a grid, with the ends of the front favoured."""
     dimensions = F.shape[1]
-    scaled = (F - F.min(axis=0)) / (np.ptp(F, axis=0) + 1e-300)
+    scaled = in_own_ranges(F)
     side = max(_LEAST_CELLS_A_SIDE, _CELLS ** (1 / (dimensions - 1)))
     coordinates = np.floor(side * scaled + random.random(dimensions))  # in a grid shifted at random
     labels = coordinates @ random.random(dimensions)  # one number for each cell, to sort quickly

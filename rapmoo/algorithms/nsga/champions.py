@@ -11,7 +11,7 @@ import zlib
 import numpy as np
 
 from rapmoo.algorithms.core.batch import Batch
-from rapmoo.algorithms.core.layout import Layout, objectives
+from rapmoo.algorithms.core.layout import Layout, in_own_ranges, objectives
 from rapmoo.algorithms.operators.mating import CORNER
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 
@@ -82,7 +82,7 @@ class Champions:
         F = np.vstack([self._F, *map(objectives, self._challengers)])
         self._challengers = []
         if len(X):
-            scaled = _scaled(F)
+            scaled = in_own_ranges(F)
             odds = (1 - _BUDGETS_SHARE) * _shares_won(self._by_weightings(scaled), len(X))
             odds += _BUDGETS_SHARE * _shares_won(self._by_budgets(scaled), len(X))
             self._X = X[odds > 0]
@@ -108,7 +108,7 @@ class Champions:
 
     def parents(self, pairs: int, random: np.random.Generator) -> FloatArray:
         """[parent, pair, variable]: champions, each with a mate that is near in the objectives."""
-        scaled = _scaled(self._F)
+        scaled = in_own_ranges(self._F)
         first = random.choice(len(self), pairs, p=self._odds)
         suitors = random.choice(len(self), _SUITORS, p=self._odds)
         # [pair, suitor]: the squared distance, less a term that is the same along each row.
@@ -127,10 +127,6 @@ class Champions:
 def _shares_won(winners: IntArray, count: int) -> FloatArray:
     """Of each of `count` rows. A design at an end of the front wins often, having few rivals."""
     return np.bincount(winners, minlength=count) / max(len(winners), 1)
-
-
-def _scaled(F: FloatArray) -> FloatArray:
-    return (F - F.min(axis=0)) / (np.ptp(F, axis=0) + 1e-300)
 
 
 def _checksums(X: FloatArray) -> list[int]:

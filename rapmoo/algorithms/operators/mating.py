@@ -13,7 +13,7 @@ from pymoo.core.selection import Selection
 from pymoo.core.variable import get
 
 from rapmoo.algorithms.core.batch import Batch, beyond, outputs_of
-from rapmoo.algorithms.core.layout import objectives
+from rapmoo.algorithms.core.layout import in_own_ranges, objectives
 from rapmoo.algorithms.core.steering import generator_in
 from rapmoo.algorithms.operators.breeding import (
     BudgetSampling,
@@ -45,12 +45,11 @@ class NeighbourSelection(Selection):
     def pairs(self, members: Batch, count: int, random: np.random.Generator) -> IntArray:
         """[parent, pair]: rows of the `members`."""
         violation = beyond(members.tolerance, members.violation)
-        F = objectives(members)
-        scaled = (F - F.min(axis=0)) / (np.ptp(F, axis=0) + 1e-300)
+        scaled = in_own_ranges(objectives(members))
         pairs = np.arange(count)
 
         rivals = random.integers(len(members), size=(count, min(_RIVALS, len(members) // 3 + 1)))
-        directions = random.exponential(size=(F.shape[1], count, 1))
+        directions = random.exponential(size=(scaled.shape[1], count, 1))
         lengths = ((CORNER - scaled.T[:, rivals]) / directions).min(axis=0)  # [pair, rival]
         least = violation[rivals] == violation[rivals].min(axis=1, keepdims=True)
         winners = rivals[pairs, (least * lengths).argmax(axis=1)]

@@ -13,6 +13,7 @@ from pymoo.core.survival import Survival
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
+from rapmoo.algorithms.core.layout import in_own_ranges
 from rapmoo.algorithms.core.steering import generator_in
 from rapmoo.arrays import FloatArray, IntArray
 
@@ -84,8 +85,7 @@ def greatest_contributors(F: FloatArray, count: int, random: np.random.Generator
     alive = np.ones(len(F), dtype=bool)
     if len(F) <= count:
         return np.flatnonzero(alive)
-    ranges = np.ptp(F, axis=0)
-    depths = _CORNER - (F - F.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
+    depths = _CORNER - in_own_ranges(F)
     rays = np.abs(random.normal(size=(F.shape[1], _RAYS)))  # [objective, ray]
     rays /= np.linalg.norm(rays, axis=0)
     reach = np.full((_RAYS, len(F)), np.inf)  # [ray, point]
