@@ -6,7 +6,7 @@ import pytest
 
 from rapmoo.analysis.importance import importances
 from rapmoo.reliability import Structure
-from rapmoo.reliability.structures import cut_unions
+from tests.thresholds import set_thresholds
 
 BRIDGE = [["a", "b"], ["c", "d"], ["a", "e", "d"], ["c", "e", "b"]]
 
@@ -81,7 +81,7 @@ def test_a_module_that_is_too_large_gets_a_range_that_holds_the_true_value(monke
     structure = Structure.from_paths(BRIDGE)
     q = np.array([0.1, 0.2, 0.3, 0.15, 0.25])
     Q, _, _, in_cuts = by_enumeration(BRIDGE, structure.names, q).T
-    monkeypatch.setattr(cut_unions, "_MOST_STEPS", 3)
+    set_thresholds(monkeypatch, union_steps=3)
     for row, true in zip(importances(structure, q[None], np.ones(1)), in_cuts / Q, strict=True):
         least, most = row.fussell_vesely_range
         assert row.fussell_vesely is None

@@ -7,8 +7,6 @@ from rapmoo import solve
 from rapmoo.exact.highs import Programme, Solved
 from rapmoo.exact.menu import Stack
 from rapmoo.exact.menus import solver as menu_solver
-from rapmoo.exact.menus.cuts import relaxation as relaxation_module
-from rapmoo.exact.menus.cuts import tree as tree_module
 from rapmoo.exact.menus.cuts.listing import likely_cut_sets
 from rapmoo.exact.menus.cuts.relaxation import CutRelaxation
 from rapmoo.exact.menus.cuts.terms import CutTerms
@@ -16,6 +14,7 @@ from rapmoo.exact.menus.cuts.tree import CutTree
 from rapmoo.exact.search import Choice, Clock, Search
 from rapmoo.problems import Settings, grid, random_rap
 from tests.exact.tangles import Tangle, WatchedClock, every_design, seeded_menus
+from tests.thresholds import set_thresholds
 
 
 class Case:
@@ -118,11 +117,9 @@ def test_no_design_is_under_a_floor_whatever_the_solver_returns(seed, duals, mon
 @pytest.mark.parametrize("seed", range(48))
 def test_the_tree_finds_the_optimum_with_a_true_bound_at_every_stop(seed, monkeypatch):
     if seed % 3 == 0:
-        monkeypatch.setattr(relaxation_module, "_FEW_PLACES", 0)
+        set_thresholds(monkeypatch, relaxation_few_places=0)
     if seed % 5 == 0:
-        monkeypatch.setattr(relaxation_module, "_LISTED", 3)
-        monkeypatch.setattr(relaxation_module, "_MOST_IDLE_PLANES", 0)
-        monkeypatch.setattr(relaxation_module, "_IDLE_SOLVES", 1)
+        set_thresholds(monkeypatch, relaxation_listed=3, idle_planes=0, idle_solves=1)
     if seed % 7 == 0:
         check_tree(Case(seed, size=5), few=1)
     else:
@@ -136,7 +133,7 @@ def test_the_tree_is_right_when_the_solver_fails(seed, monkeypatch):
 
 
 def test_a_tree_that_runs_out_of_memory_claims_nothing(monkeypatch):
-    monkeypatch.setattr(tree_module, "_MOST_BYTES", 1000)
+    set_thresholds(monkeypatch, tree_bytes=1000)
     case = Case(5)
     search = Search(Clock(), 1e-12)
     search.offer(case.losses[case.poor], Choice(case.designs[:, case.poor]))
@@ -148,12 +145,11 @@ def test_a_tree_that_runs_out_of_memory_claims_nothing(monkeypatch):
 @pytest.mark.parametrize("seed", range(2))
 def test_cut_sets_agree_with_ranges_in_both_modes(seed, monkeypatch):
     problem = random_rap(grid(3, 3), seed=seed, types=1, settings=Settings(max_units=3))
-    monkeypatch.setattr(menu_solver, "_TANGLED_MODULE", 100)
+    set_thresholds(monkeypatch, tangled_module=100)
     expected = solve(problem)
     cheapest = problem.replace(target=1 - 3 * expected.value, minimize="cost")
     expected_cost = solve(cheapest).value
-    monkeypatch.setattr(menu_solver, "_TANGLED_MODULE", 1)
-    monkeypatch.setattr(menu_solver, "_HEAD_START", 0)
+    set_thresholds(monkeypatch, tangled_module=1, head_start=0)
     monkeypatch.setattr(menu_solver, "_as_one_tree", lambda *arguments: iter([]))
     for own, value in ((problem, expected.value), (cheapest, expected_cost)):
         best = solve(own)

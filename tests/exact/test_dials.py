@@ -8,7 +8,6 @@ import pytest
 from rapmoo import get_problem, solve
 from rapmoo.exact.dials import by_cuts
 from rapmoo.exact.dials import solver as dial_solver
-from rapmoo.exact.dials.power.bound import PowerBound
 from rapmoo.exact.dials.power.boxes import Boxes, Nodes
 from rapmoo.exact.dials.power.descent import Point
 from rapmoo.exact.dials.power.polygons import corners
@@ -18,6 +17,7 @@ from rapmoo.problems import RRAP, Settings, Subsystem, TunableUnit, bridges, ran
 from tests import DATA, csv_rows
 from tests.exact.tangles import Tangle, WatchedClock
 from tests.oracles import best_rrap, small_rrap
+from tests.thresholds import set_thresholds
 
 
 def check(problem, expected):
@@ -37,9 +37,9 @@ def test_every_route_equals_brute_force(seed, spares, monkeypatch):
     problem, paths = small_rrap(seed, spares)
     expected = best_rrap(problem, paths)
     check(problem, expected)
-    monkeypatch.setattr(PowerBound, "few_vectors", 0)
+    set_thresholds(monkeypatch, few_power_vectors=0)
     check(problem, expected)
-    monkeypatch.setattr("rapmoo.exact.dials.vectors._MODULE_VECTORS", 0)
+    set_thresholds(monkeypatch, module_vectors=0)
     monkeypatch.setattr(dial_solver.DialSolver, "_find_first_incumbent", lambda self: None)
     check(problem, expected)
 
@@ -141,7 +141,7 @@ def test_modules_priced_apart_agree_with_a_search_of_every_vector(monkeypatch):
         subsystems=[Subsystem(s.name, s.components, narrow) for s in problem.subsystems]
     )
     together = solve(problem, gap=1e-4)
-    monkeypatch.setattr(PowerBound, "few_vectors", 0)
+    set_thresholds(monkeypatch, few_power_vectors=0)
     assert solve(problem, gap=1e-4).value == pytest.approx(together.value, rel=1e-9)
 
 
@@ -271,13 +271,11 @@ def test_cut_sets_alone_keep_the_best_vector_with_a_true_bound_at_every_stop(see
         loss = dials.loss(problem.structure.root, leanest[:, None], spend[:, None])[0]
         search.offer(min(loss, 3 * optimum, 19.0), Choice(leanest, spend))
 
-    monkeypatch.setattr(PowerBound, "few_vectors", 0)
-    monkeypatch.setattr(dial_solver, "_MOST_SINGLES", 1)
-    monkeypatch.setattr(dial_solver, "_QUICKLY_PRICED", -1)
+    set_thresholds(monkeypatch, few_power_vectors=0, most_singles=1, quickly_priced=-1)
     monkeypatch.setattr(dial_solver.DialSolver, "_find_first_incumbent", poor_incumbent)
     monkeypatch.setattr(dial_solver.DialSolver, "_steps_above_floors", lambda *_: iter([]))
     monkeypatch.setattr(by_cuts.DialDesigns, "improve", lambda *_: None)
-    monkeypatch.setattr(by_cuts, "_FEW_VECTORS", 10)
+    set_thresholds(monkeypatch, few_vectors_for_cuts=10)
     space = problem.search_space(problem.resources, Clock())
     dials = space.dials
     clock = WatchedClock()

@@ -7,7 +7,7 @@ from rapmoo import front, get_problem, solve
 from rapmoo.exact.bounds.prices import relax
 from rapmoo.exact.highs import Programme
 from rapmoo.exact.menu import Menu, Stack
-from rapmoo.exact.menus import merging, neighbourhoods, series
+from rapmoo.exact.menus import series
 from rapmoo.exact.menus import solver as menu_solver
 from rapmoo.exact.menus.integer import search_by_highs
 from rapmoo.exact.search import Clock, Search
@@ -15,6 +15,7 @@ from rapmoo.problems import Settings, bridges, grid, random_rap
 from tests import DATA, csv_rows
 from tests.exact.tangles import WatchedClock, every_design
 from tests.oracles import pareto_set, small_rap
+from tests.thresholds import set_thresholds
 
 VOTES = [[0, 1], [0, 2], [1, 2]]
 BRIDGE = [[0, 1], [2, 3], [0, 3, 4], [1, 2, 4]]
@@ -64,8 +65,7 @@ def test_diagrams_and_modules_equal_brute_force(seed, size, paths):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_trees_and_the_tangent_bound_are_right_without_a_first_guess(seed, monkeypatch):
     monkeypatch.setattr(menu_solver.PrimalHeuristic, "first", lambda guess: guess.prices)
-    monkeypatch.setattr(menu_solver, "_LARGE_MODULE", 1)
-    monkeypatch.setattr(merging, "_MOST_PAIRS_COLLAPSED", 2)
+    set_thresholds(monkeypatch, large_module=1, most_pairs_collapsed=2)
     check_best(small_rap(seed, 7, TWO_MODULES))
     check_best(small_rap(seed, 5))
 
@@ -132,14 +132,13 @@ def test_a_long_series_agrees_with_milp(seed):
 def test_modules_solved_apart_agree_with_one_tree(monkeypatch):
     problem = random_rap(bridges(2), seed=1, types=2, resources=2, settings=Settings(max_units=3))
     apart = solve(problem)
-    monkeypatch.setattr(menu_solver, "_FEW_PARTS", 100)
+    set_thresholds(monkeypatch, few_parts=100)
     assert apart.value == pytest.approx(solve(problem).value, rel=1e-11)
 
 
 def test_a_menu_reduced_as_it_is_built_gives_the_same_optimum(monkeypatch):
-    from rapmoo.problems.catalogues import menus as rap_menus
 
-    monkeypatch.setattr(rap_menus, "_LISTED_WHOLE", 0)
+    set_thresholds(monkeypatch, listed_whole=0)
     for seed in range(60):
         check_best(small_rap(seed))
 
@@ -167,11 +166,14 @@ def many_resources(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_many_resources_have_a_true_bound_at_every_stop(seed, monkeypatch):
     menus, limits, best = many_resources(seed)
-    monkeypatch.setattr(series, "_FIRST_WIDTH", 1)
-    monkeypatch.setattr(series, "_TELLING_WIDTH", 0 if seed % 2 else np.inf)
-    monkeypatch.setattr(series, "_HOPE", 0)
-    monkeypatch.setattr(neighbourhoods, "_FREED", (2, 4))
-    monkeypatch.setattr(neighbourhoods, "_PATIENCE", 3)
+    set_thresholds(
+        monkeypatch,
+        first_beam_width=1,
+        telling_beam_width=0 if seed % 2 else np.inf,
+        beam_hope=0,
+        freed_subsystems=(2, 4),
+        neighbourhood_patience=3,
+    )
     clock = WatchedClock()
     search = Search(clock, 1e-12)
     clock.watch(search, best)
@@ -209,9 +211,9 @@ def test_an_interrupt_inside_highs_keeps_a_true_bound(monkeypatch):
         monkeypatch.setattr(clock, "tick", tick)
         return search_in_integers(programme, start, options, clock)
 
-    for name, value in (("_FIRST_WIDTH", 2), ("_TELLING_WIDTH", 0), ("_HOPE", 0)):
-        monkeypatch.setattr(series, name, value)
-    monkeypatch.setattr(neighbourhoods, "_PATIENCE", 0)
+    set_thresholds(
+        monkeypatch, first_beam_width=2, telling_beam_width=0, beam_hope=0, neighbourhood_patience=0
+    )
     monkeypatch.setattr(Programme, "solve_in_integers", stopped_early)
     best = solve(problem)
     assert best.status == "feasible"

@@ -18,6 +18,7 @@ from rapmoo.reliability.units.curves import GroupCurves
 from rapmoo.reliability.units.scheme import Scheme
 from rapmoo.system.formulas import as_formula
 from tests.oracles import random_paths, structure_of
+from tests.thresholds import set_thresholds
 
 COSTS = [
     "a * (-0.2 / ln(r))^1.5",
@@ -177,14 +178,9 @@ def test_every_route_beats_a_dense_grid_and_bounds_it(seed, monkeypatch):
     case = Case(seed, 2 + seed % 3 % 2)
     on_grid = case.best_on_grid()
     values = []
-    hardest = [
-        "vectors._MODULE_VECTORS",
-        "solver._MANY_VECTORS",
-        "solver._LARGE_MODULE",
-    ]
-    for limits in ([], ["rising.bound.RisingBound.few_vectors"], hardest):
-        for name in limits:
-            monkeypatch.setattr(f"rapmoo.exact.dials.{name}", 0)
+    hardest = {"module_vectors": 0, "many_vectors_to_solve": 0, "large_dial_module": 0}
+    for thresholds in ({}, {"few_rising_vectors": 0}, hardest):
+        set_thresholds(monkeypatch, **thresholds)
         search = Search(Clock(), 1e-5)
         case.solve(search)
         assert search.closed
@@ -199,7 +195,7 @@ def test_every_route_beats_a_dense_grid_and_bounds_it(seed, monkeypatch):
 def test_boxes_across_options_agree_with_a_search_of_every_vector(seed, monkeypatch):
     case, every, across = Case(seed, 4), Search(Clock(), 1e-5), Search(Clock(), 1e-5)
     case.solve(every)
-    monkeypatch.setattr(RisingBound, "few_vectors", 0)
+    set_thresholds(monkeypatch, few_rising_vectors=0)
     monkeypatch.setattr(DialSolver, "_search_many", lambda self: list(self._across_options()))
     monkeypatch.setattr(DialSolver, "_find_first_incumbent", lambda self: None)
     case.solve(across)
@@ -223,7 +219,7 @@ class WatchedClock(Clock):
 @pytest.mark.parametrize("few", [0, 1000])
 @pytest.mark.parametrize("seed", [1, 3])
 def test_a_stop_leaves_a_true_bound(seed, few, monkeypatch):
-    monkeypatch.setattr(RisingBound, "few_vectors", few)
+    set_thresholds(monkeypatch, few_rising_vectors=few)
     case, clock = Case(seed, 4), WatchedClock()
     clock.search = whole = Search(clock, 1e-5)
     case.solve(whole)

@@ -15,8 +15,9 @@ import pytest
 import rapmoo
 from rapmoo import InputError
 from rapmoo.algorithms import SSO
-from rapmoo.experiments import Study, cluster
+from rapmoo.experiments import Study
 from tests import csv_rows
+from tests.thresholds import set_thresholds
 
 pytestmark = [
     pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
@@ -152,7 +153,7 @@ def scheduler():
 
 
 def test_a_scheduler_with_no_workers_is_reported(scheduler, tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(cluster, "_FIRST_WORKER_SECONDS", 0)
+    set_thresholds(monkeypatch, first_worker_seconds=0)
     with pytest.raises(InputError, match="has no workers. Start some"):
         rapmoo.compare(Study(["F16"], ["sso"]), tmp_path, scheduler=scheduler.scheduler_address)
     assert "has no workers. Waiting" in caplog.text

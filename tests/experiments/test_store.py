@@ -10,10 +10,10 @@ import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 
-from rapmoo.experiments import database
 from rapmoo.experiments.entries import make_subject
 from tests import DATA
 from tests.experiments.key_cases import Holder, histogram, rap
+from tests.thresholds import set_thresholds
 
 STORED = DATA / "formats" / "1"
 
@@ -126,7 +126,7 @@ def test_a_reader_does_not_stop_a_study(small_study, tmp_path):
 
 @pytest.mark.parametrize("begin", ["BEGIN", "BEGIN IMMEDIATE"])
 def test_a_lock_on_a_released_store_loses_no_run(small_study, tmp_path, monkeypatch, begin):
-    monkeypatch.setattr(database, "_PATIENCE_SECONDS", 0)
+    set_thresholds(monkeypatch, store_patience_seconds=0)
     (out := tmp_path / "out").mkdir()
     shutil.copy(STORED / "runs.sqlite", out)
 

@@ -9,10 +9,10 @@ from scipy import stats
 
 from rapmoo import InputError, front, get_problem, read_design, save, simulate, solve
 from rapmoo.problems import RAP, Component, Settings, Subsystem
-from rapmoo.problems.catalogues import menus
 from rapmoo.reliability import Exponential
 from tests import oracles
 from tests.enumeration import check_against_menus
+from tests.thresholds import set_thresholds
 
 # Each with the same in Python. None of the first four rises with n.
 FORMULAS = [
@@ -64,7 +64,7 @@ def random_subsystem(random, name, priced):
 @pytest.mark.parametrize("seed", range(60))
 def test_optima_and_fronts_equal_brute_force(seed, monkeypatch):
     if seed % 2:  # mixes are then reduced type by type
-        monkeypatch.setattr(menus, "_LISTED_WHOLE", 0)
+        set_thresholds(monkeypatch, listed_whole=0)
     random = np.random.default_rng(seed)
     text, function = FORMULAS[seed // 2 % len(FORMULAS)]
     size = int(random.integers(1, 5))

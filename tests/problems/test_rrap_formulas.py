@@ -10,8 +10,6 @@ from pymoo.optimize import minimize
 from rapmoo import InputError, front, get_problem, solve
 from rapmoo.algorithms import Memetic
 from rapmoo.cli import main
-from rapmoo.exact.dials import sampling
-from rapmoo.exact.dials.rising.bound import RisingBound
 from rapmoo.problems import RRAP, Design, DesignRow, Settings, Subsystem, TunableUnit
 from tests import DATA, csv_rows
 from tests.oracles import (
@@ -21,6 +19,7 @@ from tests.oracles import (
     structure_of,
     unreliability_by_states,
 )
+from tests.thresholds import set_thresholds
 
 STANDARD = {
     "cost": "alpha * (-mission_time / ln(r))^beta * (n + exp(n / 4))",
@@ -204,8 +203,7 @@ def test_a_table_needs_only_the_columns_that_are_read(tmp_path):
 def test_a_cost_alone_has_a_front_over_more_vectors_than_are_listed(monkeypatch):
     problem = smooth(0).problem.replace(limits={"cost": 12}, objectives=["reliability", "cost"])
     together = front(problem, resolution=7)
-    monkeypatch.setattr(sampling, "_MANY_VECTORS", 0)
-    monkeypatch.setattr(RisingBound, "few_vectors", 0)
+    set_thresholds(monkeypatch, many_vectors_to_sample=0, few_rising_vectors=0)
     apart = front(problem, resolution=7)
     assert apart.kind == "sampled"
     assert apart.F[:, 0] == pytest.approx(together.F[:, 0], abs=1e-4)

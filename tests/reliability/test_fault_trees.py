@@ -13,6 +13,7 @@ from rapmoo.reliability.structures import compiler
 from rapmoo.reliability.structures.cuts import likeliest_cuts
 from rapmoo.reliability.structures.diagram import Diagram
 from tests.structures import every_state, random_tree, tree_fails
+from tests.thresholds import set_thresholds
 
 
 def diagrams(block):
@@ -105,7 +106,7 @@ def test_constants_switch_branches_on_and_off():
 def test_a_diagram_goes_on_where_its_trial_stopped(monkeypatch):
     top, gates = random_tree(3, events=25, gates=60)
     straight = Structure.from_fault_tree(top, gates)
-    monkeypatch.setattr(compiler, "_TRIAL_STEPS", 5)
+    set_thresholds(monkeypatch, trial_steps=5)
     q = np.random.default_rng(0).random((5, len(straight.names)))
     resumed = Structure.from_fault_tree(top, gates)
     assert diagrams(resumed.root)
@@ -113,7 +114,7 @@ def test_a_diagram_goes_on_where_its_trial_stopped(monkeypatch):
 
 
 def test_a_tree_that_no_order_tames_is_refused(monkeypatch):
-    monkeypatch.setattr(compiler, "_TRIAL_STEPS", 500)
+    set_thresholds(monkeypatch, trial_steps=500)
     monkeypatch.setattr(compiler, "MAX_STEPS", 2000)
     pairs = list(itertools.combinations(range(40), 2))
     chosen = np.random.default_rng(0).choice(pairs, 150, replace=False)

@@ -10,6 +10,7 @@ from rapmoo.algorithms import Memetic, nsga3
 from rapmoo.exact.dials import sampling
 from rapmoo.problems import RAP, Component, Settings, Subsystem, bridges, random_rap
 from tests import ALL_OBJECTIVES, CLASSICS, reference_share
+from tests.thresholds import set_thresholds
 
 
 @cache
@@ -39,7 +40,7 @@ def test_sampled_fronts_are_complete_and_confirmed_and_unbeaten(name):
 def test_a_front_against_cost_alone_needs_no_list_of_count_vectors(monkeypatch):
     problem = get_problem("series", objectives=["reliability", "cost"])
     listed = front(problem, resolution=12)
-    monkeypatch.setattr(sampling, "_MAX_FRONT_VALUES", 1)
+    set_thresholds(monkeypatch, most_front_values=1)
     solved = front(problem, resolution=12)
     assert solved.kind == "sampled"
     np.testing.assert_allclose(solved.F, listed.F, rtol=1e-4)
@@ -48,7 +49,7 @@ def test_a_front_against_cost_alone_needs_no_list_of_count_vectors(monkeypatch):
 @pytest.mark.parametrize("uses", [None, {"cost": "100 * n * r"}])
 def test_ctrl_c_in_a_sketch_ends_the_front_as_interrupted(uses, monkeypatch):
     rough_front = sampling.rough_front
-    monkeypatch.setattr(sampling, "_MAX_FRONT_VALUES", 1)
+    set_thresholds(monkeypatch, most_front_values=1)
     monkeypatch.setattr(
         sampling, "rough_front", lambda *given: rough_front(*given)._replace(stopped="interrupt")
     )

@@ -7,15 +7,11 @@ import numpy as np
 import pytest
 
 from rapmoo import Front, front, get_problem, indicators
-from rapmoo.exact.dials import sampling
-from rapmoo.exact.menus import front as menu_front
-from rapmoo.exact.rough import front as rough_front
 from rapmoo.experiments.reference import find_reference
 from rapmoo.problems import Settings, random_rap, random_rrap
-from rapmoo.problems.rrap import space
-from rapmoo.solving import front_error
 from rapmoo.solving.choosing import normalised
 from tests.exact.tangles import Tangle
+from tests.thresholds import set_thresholds
 
 ALL = ["reliability", "cost", "weight", "volume"]
 CHOICES = [ALL, ALL[:2], ["weight", "reliability", "cost"], ["cost", "volume"]]
@@ -24,8 +20,7 @@ CHOICES = [ALL, ALL[:2], ["weight", "reliability", "cost"], ["cost", "volume"]]
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
     """So that a rough front misses much, and its proof is over soon."""
-    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", 20)
-    monkeypatch.setattr(front_error, "_MOST_SECONDS", 0.5)
+    set_thresholds(monkeypatch, rough_front_designs=20, front_error_seconds=0.5)
 
 
 def true_epsilon(rough, true):
@@ -74,7 +69,7 @@ def many_objectives(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_in_many_objectives_every_claim_holds_against_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", (20, 150)[seed % 2])
+    set_thresholds(monkeypatch, rough_front_designs=(20, 150)[seed % 2])
     problem = many_objectives(seed)
     every = every_feasible_point(problem)
     rough = front(problem, max_points=1, time_limit=None)
@@ -87,7 +82,7 @@ def test_in_many_objectives_every_claim_holds_against_brute_force(seed, monkeypa
 
 
 def test_the_proven_points_follow_a_front_into_its_parts_and_files(monkeypatch):
-    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", 300)
+    set_thresholds(monkeypatch, rough_front_designs=300)
     problem = many_objectives(1)
     rough = front(problem, max_points=1, time_limit=None)
     assert 20 < rough.proven.sum() < len(rough)
@@ -99,7 +94,7 @@ def test_the_proven_points_follow_a_front_into_its_parts_and_files(monkeypatch):
 
 
 def test_a_search_that_may_settle_comes_near_the_whole_front(monkeypatch):
-    monkeypatch.setattr(rough_front, "_MOST_DESIGNS", 10_000)
+    set_thresholds(monkeypatch, rough_front_designs=10_000)
     problem = many_objectives(1)
     rough = front(problem, max_points=1, time_limit=None)
     assert indicators(rough, front(problem)).hypervolume_ratio > 0.98
@@ -111,9 +106,7 @@ def test_the_same_holds_with_dials(seed, monkeypatch):
         objectives=[ALL, ["reliability", "weight"]][seed % 2]
     )
     true = front(problem, resolution=60)
-    monkeypatch.setattr(sampling, "_MAX_FRONT_VALUES", 400)
-    monkeypatch.setattr(sampling, "_SKETCH_VALUES", 20)
-    monkeypatch.setattr(space, "_ENCLOSING_OPTIONS", 4000)
+    set_thresholds(monkeypatch, most_front_values=400, sketch_values=20, enclosing_options=4000)
     rough = front(problem, resolution=8)
     assert (true.kind, rough.kind) == ("sampled", "approximate")
     assert true_epsilon(rough, true) <= rough.epsilon
@@ -130,7 +123,7 @@ def test_epsilon_is_small_and_is_told_only_of_the_whole_front(monkeypatch):
 
 
 def test_a_study_names_the_error_of_its_reference(monkeypatch):
-    monkeypatch.setattr(menu_front, "_MAX_PICKS", 100)
+    set_thresholds(monkeypatch, front_picks=100)
     reference = find_reference(get_problem("taboada", objectives=ALL[:3]), 60, 100)
     assert reference.standing.startswith("approximate front (additive epsilon proven at most 0.")
     assert not reference.proven

@@ -6,9 +6,8 @@ from moocore import is_nondominated
 
 from rapmoo import front, solve
 from rapmoo.problems.catalogues import menus
-from rapmoo.solving import cases as levels
-from rapmoo.solving import menus as menu_space
 from tests.plants import plant
+from tests.thresholds import set_thresholds
 
 SEEDS = range(12)
 MODELS = pytest.mark.parametrize("repair", [False, True], ids=["mission", "repair"])
@@ -65,8 +64,7 @@ def test_every_mode_finds_the_optimum_of_brute_force(seed, repair):
 def test_a_series_is_proven_against_a_curve_also_with_reduced_menus(seed, repair, monkeypatch):
     case = plant(seed, repair, "series", levels=3)
     check_optima(case)
-    monkeypatch.setattr(menus, "_LISTED_WHOLE", 0)
-    monkeypatch.setattr(menus, "_SIZES_LISTED_WHOLE", 0)
+    set_thresholds(monkeypatch, listed_whole=0, sizes_listed_whole=0)
     check_optima(case)
 
 
@@ -81,7 +79,7 @@ def test_fronts_are_those_of_brute_force(seed, repair):
 @MODELS
 @pytest.mark.parametrize("seed", range(3))
 def test_a_module_too_large_to_list_gets_a_design_and_a_true_bound(seed, repair, monkeypatch):
-    monkeypatch.setattr(levels, "_MOST_IN_A_MODULE", 0)
+    set_thresholds(monkeypatch, most_in_a_module=0)
     case = plant(seed, repair, "shared", levels=3)
     for terms, values in questions(case):
         best = solve(case.problem(**terms))
@@ -95,7 +93,7 @@ def test_a_module_too_large_to_list_gets_a_design_and_a_true_bound(seed, repair,
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_life_cycle_cost_is_proven_where_a_module_is_too_large_to_list(seed, monkeypatch):
-    monkeypatch.setattr(menu_space, "_QUICKLY_LISTED", 0)
+    set_thresholds(monkeypatch, quickly_listed=0)
     check_optima(plant(seed, True, "shared" if seed % 2 else "backed up", levels=1))
 
 

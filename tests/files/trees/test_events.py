@@ -8,8 +8,8 @@ from scipy.optimize import minimize_scalar
 
 from rapmoo import InputError, explain, front, get_problem, simulate, solve, write_fault_tree
 from rapmoo.problems import Design, DesignRow
-from rapmoo.reliability.structures import cuts
 from rapmoo.report import plot_diagram, tables
+from tests.thresholds import set_thresholds
 from tests.trees import COOLING, event, gate, model, probability
 
 PUMP = -math.expm1(-2e-4 * 500)
@@ -134,7 +134,7 @@ def test_components_for_an_event_that_is_not_in_the_tree_are_refused(load):
 
 
 def test_a_search_for_cut_sets_that_ends_early_says_so(load, monkeypatch):
-    monkeypatch.setattr(cuts, "_MOST_STEPS", 1)
+    set_thresholds(monkeypatch, cut_set_steps=1)
     problem = load(CATALOGUE)
     assert "cut sets ended early" in explain(problem, problem.as_it_stands()).warnings[0]
 
