@@ -54,7 +54,7 @@ def _covering_bits(
         left = np.flatnonzero(is_open & np.all(targets >= own.min(axis=1)[:, None], axis=0))
         if len(left) == 0:
             continue
-        block = _Block(own)
+        block = _PointBlock(own)
         for first in range(0, len(left), _TARGETS_AT_ONCE):
             tick()
             some = left[first : first + _TARGETS_AT_ONCE]
@@ -84,7 +84,7 @@ def in_cells(points: FloatArray, size: int) -> list[IntArray]:
     return cells
 
 
-class _Block:
+class _PointBlock:
     """The tables of up to `BLOCK` points."""
 
     def __init__(self, points: FloatArray) -> None:

@@ -154,7 +154,7 @@ class Fields:
 
 
 @dataclass(frozen=True)
-class _Row:
+class _ComponentRow:
     """The `Row` that a family makes its component from."""
 
     type: str
@@ -227,7 +227,9 @@ def listings(
                 raise Refusal(repeated, remedies=mend_of_repeats())
             listing.places[kind] = record.place.rpartition(", ")[2]
             fields.note_cells(record, name, kind)
-            listing.components.append(fields.family.component_of(_Row(kind, record, fields)))
+            listing.components.append(
+                fields.family.component_of(_ComponentRow(kind, record, fields))
+            )
             _add_settings(record, name, kind, listing, fields)
     faults.refuse()
     for name, listing in found.items():

@@ -8,10 +8,10 @@ import pytest
 from rapmoo import get_problem, solve
 from rapmoo.exact.dials import by_cuts
 from rapmoo.exact.dials import solver as dial_solver
-from rapmoo.exact.dials.power.boxes import Boxes, Nodes
+from rapmoo.exact.dials.power.boxes import Boxes, PowerNodes
 from rapmoo.exact.dials.power.descent import Point
 from rapmoo.exact.dials.power.polygons import corners
-from rapmoo.exact.dials.power.sides import Box, by_failing, by_working, psi
+from rapmoo.exact.dials.power.sides import SpendBox, by_failing, by_working, psi
 from rapmoo.exact.search import Choice, Clock, Search
 from rapmoo.problems import RRAP, Settings, Subsystem, TunableUnit, bridges, random_rrap
 from tests import DATA, csv_rows
@@ -88,7 +88,7 @@ def test_no_box_bound_passes_a_design_inside_it(seed, spares):
     width = 10.0 ** random.uniform(-3, 0.5, 200)
     low = np.maximum(least, inside * np.exp(-width * random.random(inside.shape)))
     high = np.minimum(most, inside * np.exp(width * random.random(inside.shape)))
-    nodes = Nodes.new(np.arange(200), low, high, between(low, high))
+    nodes = PowerNodes.new(np.arange(200), low, high, between(low, high))
 
     class Nothing:
         def offer(self, *found):
@@ -206,7 +206,7 @@ def test_nested_and_failing_systems_keep_every_good_design_in_their_boxes(seed):
 
     budget = (inside + dials.fee[options]).sum(axis=0)
     boxes = Boxes(dials, problem.structure.root, options, budget)
-    nodes = Nodes.new(np.arange(count), low, high, np.where(seed % 2, centre, inside))
+    nodes = PowerNodes.new(np.arange(count), low, high, np.where(seed % 2, centre, inside))
     children, bounds = boxes.step(nodes, FixedCutoff(allowed * (1 + 1e-9)))
     assert (bounds <= allowed)[sound].all()
     own = inside[:, children.vector]
@@ -233,7 +233,7 @@ def test_both_arguments_stay_under_the_loss_throughout_a_box(seed):
     high = np.minimum(most, spend * np.exp(width * (random.random(least.shape) < 0.6)))
     inside = low * (high / low) ** np.clip(random.normal(0.5, 2, low.shape), 0, 1)
     point = Point.at(dials, root, options, spend)
-    box = Box.around(point, dials, options, low, high)
+    box = SpendBox.around(point, dials, options, low, high)
 
     losses = Tangle.seeded(seed, 7).loss(np.exp(dials.log_q(options, inside)))
     sound = np.maximum(losses, point.tangent.loss) < 20

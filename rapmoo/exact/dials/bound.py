@@ -35,7 +35,7 @@ class Judge(Protocol):
         """For each vector, the value below which a design is worth looking for. It never rises."""
 
 
-class Bound(ABC, Generic[_Dials_co]):
+class DialBound(ABC, Generic[_Dials_co]):
     """Searches and bounds one kind of dials, to serve a relative `gap`.
 
     `room` is money beyond an option's least cost. A `budget` is all the money of a design.

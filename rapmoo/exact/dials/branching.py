@@ -14,7 +14,7 @@ from rapmoo.exact.finite import check_comparable
 _MOST_PENDING = 16
 
 
-class Batch(Protocol):
+class BoxBatch(Protocol):
     """Boxes. Each belongs to a `vector`, and has no design with a value below its `bound`."""
 
     @property
@@ -25,7 +25,7 @@ class Batch(Protocol):
     def __add__(self, other: Self) -> Self: ...
 
 
-_Batch = TypeVar("_Batch", bound=Batch)
+_Batch = TypeVar("_Batch", bound=BoxBatch)
 
 
 class Branching(ABC, Generic[_Batch]):

@@ -1,6 +1,7 @@
 """Options with dials on a tangled structure, searched by the tree on cut sets.
 
-The tree only rules out vectors of options. The `Bound` settles the dials of those that are left.
+The tree only rules out vectors of options. The `DialBound` settles the dials of those that are
+left.
 """
 
 from collections.abc import Callable, Iterator, Sequence

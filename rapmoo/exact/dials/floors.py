@@ -14,7 +14,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.bounds.prices import relax
-from rapmoo.exact.dials.bound import Bound, Searching
+from rapmoo.exact.dials.bound import DialBound, Searching
 from rapmoo.exact.dials.options import Dials
 from rapmoo.exact.dials.separable import SeparableBound
 from rapmoo.exact.dials.vectors import Vectors, by_menu, picks_in
@@ -86,7 +86,7 @@ class VectorFloors:
 
 
 def priced_floors(
-    bound: Bound[Dials], vectors: Vectors, modules: list[Menu], price: float, search: Search
+    bound: DialBound[Dials], vectors: Vectors, modules: list[Menu], price: float, search: Search
 ) -> Generator[float, None, VectorFloors]:
     """Floors under -ln R + price x money, for each single subsystem and each of the `modules`."""
 
@@ -109,7 +109,7 @@ def priced_floors(
 
 
 def separable_floors(
-    bound: Bound[Dials], vectors: Vectors, contact: FloatArray, price: float
+    bound: DialBound[Dials], vectors: Vectors, contact: FloatArray, price: float
 ) -> VectorFloors:
     """For large modules: floors under each option's priced score, touching at ln q = `contact`."""
     longest = max(map(len, vectors.menus))

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
-from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.bound import DialBound
 from rapmoo.exact.dials.options import Dials
 from rapmoo.exact.dominance import TIE, nondominated
 from rapmoo.exact.finite import check_comparable
@@ -57,7 +57,7 @@ class DialFront:
     """
 
     def __init__(
-        self, bound: Bound[Dials], options: IntArray, resources: IntArray, budgets: FloatArray
+        self, bound: DialBound[Dials], options: IntArray, resources: IntArray, budgets: FloatArray
     ) -> None:
         check_comparable("a budget", budgets)
         self._bound = bound

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.bound import DialBound
 from rapmoo.exact.dials.front import DialFront, coarse_to_fine
 from rapmoo.exact.dials.options import Dials
 from rapmoo.exact.dials.solver import DialSolver
@@ -75,7 +75,7 @@ class Sampler:
 
     def __init__(
         self,
-        bound_for: Callable[[float, Clock], Bound[Dials]],
+        bound_for: Callable[[float, Clock], DialBound[Dials]],
         vectors: Vectors,
         resources: IntArray,
         grid: FloatArray,
@@ -124,7 +124,7 @@ class Sampler:
         finally:
             self._found.append(front.points())
 
-    def _solve_each_budget(self, bound: Bound[Dials], tolerance: float, clock: Clock) -> None:
+    def _solve_each_budget(self, bound: DialBound[Dials], tolerance: float, clock: Clock) -> None:
         """Against money alone, each budget has just one best design."""
         best: dict[int, IntArray] = {}
         for level in coarse_to_fine(len(self._grid)):

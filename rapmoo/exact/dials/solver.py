@@ -1,6 +1,6 @@
 """The best design over options with dials, on any structure.
 
-Few vectors of options are all searched by the `Bound`. Otherwise their `floors` rule out nearly
+Few vectors of options are all searched by the `DialBound`. Otherwise their `floors` rule out nearly
 all, and only the rest are searched. Where the bound allows it, that takes turns with the tree on
 cut sets, or gives way to one search across all options.
 """
@@ -14,7 +14,7 @@ import numpy as np
 from rapmoo.arrays import FloatArray, IntArray
 from rapmoo.exact.bounds.floors import tangent_floors
 from rapmoo.exact.bounds.prices import relax
-from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.bound import DialBound
 from rapmoo.exact.dials.by_cuts import DialDesigns
 from rapmoo.exact.dials.floors import VectorFloors, priced_floors, separable_floors, try_series
 from rapmoo.exact.dials.options import Dials
@@ -55,7 +55,7 @@ _HEAD_START = 12
 class DialSolver:
     """One search of these vectors and their dials."""
 
-    def __init__(self, bound: Bound[Dials], vectors: Vectors, search: Search) -> None:
+    def __init__(self, bound: DialBound[Dials], vectors: Vectors, search: Search) -> None:
         self._bound = bound
         self._dials = bound.dials
         self._root = bound.root

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.bound import DialBound
 from rapmoo.exact.dials.options import Dials
 from rapmoo.exact.menu import Menu, above_least, joined, options_of
 from rapmoo.exact.menus.series import all_within
@@ -103,7 +103,7 @@ class Vectors:
         q = np.exp(self.dials.log_q(options[:, None], positions))
         return self._plain(menus, np.maximum(spend - spend[:, :1], 0.0), q)
 
-    def optimistic(self, bound: Bound[Dials], steps: int) -> list[Menu]:
+    def optimistic(self, bound: DialBound[Dials], steps: int) -> list[Menu]:
         """Like `sampled`, but from so many of the bound's `steps`: no design beats them."""
         return self._plain(self.menus, *bound.steps(picks_in(self.menus), self.room[-1], steps))
 

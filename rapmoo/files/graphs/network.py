@@ -22,7 +22,7 @@ _GRAPHML_SUFFIXES = (".graphml", ".xml")
 _LINKS = "a list of [node, node, subsystem]"
 
 
-class _Network(Schema):
+class _NetworkSchema(Schema):
     source: str | int | None = Field(None, description="the name of a node")
     sink: str | int | None = Field(None, description="the name of a node")
     terminals: list[str | int] | str | None = Field(None, description='a list of nodes, or "all"')
@@ -61,7 +61,7 @@ class NetworkTable:
         encoding: str | None,
         subsystems: Collection[str] = (),
     ) -> None:
-        given = validated(_Network, table)
+        given = validated(_NetworkSchema, table)
         self.paths: list[Path] = []
         links: list[Any] = []
         one_way: list[Any] = list(given.one_way)

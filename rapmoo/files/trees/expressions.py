@@ -19,14 +19,14 @@ _MISSION_TIME = ("system-mission-time", "mission-time")
 _PLAIN_UNITS = (None, "hours", "hours-1", "bool", "int", "float", "demands")
 
 
-class _Operation(NamedTuple):
+class _Operator(NamedTuple):
     function: Callable[..., float]
     fewest: int
     most: float
 
 
-def _chain(step: Callable[[float, float], float]) -> _Operation:
-    return _Operation(lambda *values: reduce(step, values), 1, math.inf)
+def _chain(step: Callable[[float, float], float]) -> _Operator:
+    return _Operator(lambda *values: reduce(step, values), 1, math.inf)
 
 
 def _exponential(rate: float, time: float) -> float:
@@ -42,29 +42,29 @@ def _lognormal_mean(mean: float, error_factor: float, level: float | None = None
 
 _OF_ONE = ("acos", "asin", "atan", "cos", "cosh", "exp", "log", "log10", "sin", "sinh", "sqrt")
 _ARITHMETIC = {
-    **{name: _Operation(getattr(math, name), 1, 1) for name in (*_OF_ONE, "tan", "tanh")},
-    "ceil": _Operation(math.ceil, 1, 1),
-    "floor": _Operation(math.floor, 1, 1),
-    "abs": _Operation(abs, 1, 1),
-    "neg": _Operation(operator.neg, 1, 1),
-    "pi": _Operation(lambda: math.pi, 0, 0),
-    "pow": _Operation(math.pow, 2, 2),
-    "mod": _Operation(math.fmod, 2, 2),
+    **{name: _Operator(getattr(math, name), 1, 1) for name in (*_OF_ONE, "tan", "tanh")},
+    "ceil": _Operator(math.ceil, 1, 1),
+    "floor": _Operator(math.floor, 1, 1),
+    "abs": _Operator(abs, 1, 1),
+    "neg": _Operator(operator.neg, 1, 1),
+    "pi": _Operator(lambda: math.pi, 0, 0),
+    "pow": _Operator(math.pow, 2, 2),
+    "mod": _Operator(math.fmod, 2, 2),
     "add": _chain(operator.add),
     "sub": _chain(operator.sub),
     "mul": _chain(operator.mul),
     "div": _chain(operator.truediv),
     "min": _chain(min),
     "max": _chain(max),
-    "mean": _Operation(lambda *values: fmean(values), 1, math.inf),
-    "exponential": _Operation(_exponential, 2, 2),
+    "mean": _Operator(lambda *values: fmean(values), 1, math.inf),
+    "exponential": _Operator(_exponential, 2, 2),
 }
 _MEANS = {
-    "uniform-deviate": _Operation(lambda low, high: (low + high) / 2, 2, 2),
-    "normal-deviate": _Operation(lambda mean, deviation: mean, 2, 2),
-    "lognormal-deviate": _Operation(_lognormal_mean, 2, 3),
-    "gamma-deviate": _Operation(lambda shape, scale: shape * scale, 2, 2),
-    "beta-deviate": _Operation(lambda alpha, beta: alpha / (alpha + beta), 2, 2),
+    "uniform-deviate": _Operator(lambda low, high: (low + high) / 2, 2, 2),
+    "normal-deviate": _Operator(lambda mean, deviation: mean, 2, 2),
+    "lognormal-deviate": _Operator(_lognormal_mean, 2, 3),
+    "gamma-deviate": _Operator(lambda shape, scale: shape * scale, 2, 2),
+    "beta-deviate": _Operator(lambda alpha, beta: alpha / (alpha + beta), 2, 2),
 }
 _OPERATIONS = _ARITHMETIC | _MEANS
 
@@ -178,7 +178,7 @@ class Figures:
             return _Value(self._mission_time, reads_time=True)
         if element.tag == "histogram":
             self._histograms[owner.name] = None
-            operation = _Operation(_histogram_mean, 3, math.inf)
+            operation = _Operator(_histogram_mean, 3, math.inf)
             arguments = _histogram_arguments(element)
         elif element.tag in _OPERATIONS:
             operation = _OPERATIONS[element.tag]
@@ -201,7 +201,7 @@ def _body(definition: Definition) -> Element:
     return body
 
 
-def _applied(element: Element, operation: _Operation, arguments: list[_Value]) -> _Value:
+def _applied(element: Element, operation: _Operator, arguments: list[_Value]) -> _Value:
     if not operation.fewest <= len(arguments) <= operation.most:
         raise element.error(
             f"<{element.tag}> cannot take {len(arguments)} arguments. Give it {operation.fewest}."

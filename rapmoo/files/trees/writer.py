@@ -60,7 +60,7 @@ def write_fault_tree(problem: Any, design: Design, destination: Destination) -> 
     for name, loss, copies in zip(structure.names, losses, structure.copies.tolist(), strict=True):
         tree.add_subsystem(name, loss, copies, units.get(name), room)
     top = tree.add_structure(structure)
-    root = _Document(tree, top).root(problem.title, _remark(problem, figures))
+    root = _TreeElements(tree, top).root(problem.title, _remark(problem, figures))
     indent(root)
     text = tostring(root, encoding="unicode")
     write_text(destination, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
@@ -168,7 +168,7 @@ def _explain(units: IndependentUnits, loss: float) -> bool:
     return math.isclose(active_unreliability(q, counts, units.required), loss, rel_tol=_SAME)
 
 
-class _Document:
+class _TreeElements:
     """The elements of a tree. Names keep to what Open-PSA allows, and labels hold the user's."""
 
     def __init__(self, tree: _Tree, top: int) -> None:

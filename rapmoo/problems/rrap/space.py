@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.dials.bound import Bound
+from rapmoo.exact.dials.bound import DialBound
 from rapmoo.exact.dials.options import Dials
 from rapmoo.exact.dials.power.bound import PowerBound
 from rapmoo.exact.dials.power.options import FREE
@@ -43,10 +43,10 @@ class DialSpace:
         self._options = OptionList(problem, models, beyond)
         is_standard = isinstance(models[0], TunedGroup)
         self.dials = (power_dials if is_standard else rising_dials)(self._options, models, counted)
-        self._kind: type[Bound[Any]] = PowerBound if is_standard else RisingBound
+        self._kind: type[DialBound[Any]] = PowerBound if is_standard else RisingBound
         self.continuous = is_standard or self.dials.money is not None
 
-    def _bound(self, gap: float, clock: Clock) -> Bound[Dials]:
+    def _bound(self, gap: float, clock: Clock) -> DialBound[Dials]:
         return self._kind(self.dials, self._problem.structure, gap, clock)
 
     def _vectors(self, limits: FloatArray) -> Vectors | None:
@@ -100,7 +100,7 @@ class DialSpace:
         menus = self._options.menus(dials.hazard(np.arange(len(positions)), positions), uses)
         return MenuSpace(self._problem.structure, menus, rows_of)
 
-    def _solve(self, bound: Bound[Dials], limits: FloatArray, search: Search) -> None:
+    def _solve(self, bound: DialBound[Dials], limits: FloatArray, search: Search) -> None:
         vectors = self._vectors(limits)
         if vectors is None:
             search.prove()

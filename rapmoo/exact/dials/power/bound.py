@@ -1,11 +1,11 @@
-"""The `Bound` of dials whose cost is a power of the hazard."""
+"""The `DialBound` of dials whose cost is a power of the hazard."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.dials.bound import Bound, Judge, Searching
+from rapmoo.exact.dials.bound import DialBound, Judge, Searching
 from rapmoo.exact.dials.power.boxes import Boxes
 from rapmoo.exact.dials.power.descent import Point, descend, polish, trim
 from rapmoo.exact.dials.power.options import PowerDials
@@ -27,7 +27,7 @@ _FULLY_UP = 1e-9
 _NO_GAIN = 1e-14
 
 
-class PowerBound(Bound[PowerDials]):
+class PowerBound(DialBound[PowerDials]):
     """Boxes of spends, bounded in closed form."""
 
     few_vectors = 12_000

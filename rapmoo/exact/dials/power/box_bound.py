@@ -12,7 +12,7 @@ enough box.
 import numpy as np
 
 from rapmoo.arrays import FloatArray
-from rapmoo.exact.dials.power.sides import Box, Sides, by_failing, by_working, psi
+from rapmoo.exact.dials.power.sides import Sides, SpendBox, by_failing, by_working, psi
 from rapmoo.exact.dials.power.water_filling import water_level
 from rapmoo.reliability.structures.blocks import Block
 
@@ -31,7 +31,7 @@ _MOSTLY_FAILING = 2.0
 _OVERSTATED = 4
 
 
-def best_bound(root: Block, box: Box, budget: FloatArray, price: FloatArray) -> "BoxBound":
+def best_bound(root: Block, box: SpendBox, budget: FloatArray, price: FloatArray) -> "BoxBound":
     """For each box, the higher of the bounds from its chances of failing and of working."""
     failing = by_failing(root, box)
     bound = BoxBound(failing, box, budget, price)
@@ -60,7 +60,7 @@ class BoxBound:
         Within the box and the budget, ln(L / L0) + price x the spends is at least this.
     """
 
-    def __init__(self, sides: Sides, box: Box, budget: FloatArray, price: FloatArray) -> None:
+    def __init__(self, sides: Sides, box: SpendBox, budget: FloatArray, price: FloatArray) -> None:
         self._sides = sides
         self._box = box
         t_low = box.t_low

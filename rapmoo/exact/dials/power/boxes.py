@@ -20,7 +20,7 @@ from rapmoo.exact.dials.branching import Branching, cutoffs
 from rapmoo.exact.dials.power.box_bound import best_bound
 from rapmoo.exact.dials.power.descent import Point
 from rapmoo.exact.dials.power.options import PowerDials
-from rapmoo.exact.dials.power.sides import Box
+from rapmoo.exact.dials.power.sides import SpendBox
 from rapmoo.exact.dials.power.water_filling import on_budget
 from rapmoo.exact.finite import check_finite
 from rapmoo.reliability.structures.blocks import Block
@@ -44,7 +44,7 @@ _LARGEST_RISE = 100.0
 
 
 @dataclass(frozen=True)
-class Nodes:
+class PowerNodes:
     """Boxes, each with a point in it. The last axis of every array lists them.
 
     Parameters
@@ -67,19 +67,21 @@ class Nodes:
     gap: FloatArray
 
     @classmethod
-    def new(cls, vector: IntArray, low: FloatArray, high: FloatArray, spend: FloatArray) -> Nodes:
+    def new(
+        cls, vector: IntArray, low: FloatArray, high: FloatArray, spend: FloatArray
+    ) -> PowerNodes:
         """Boxes of which nothing is known yet."""
         return cls(vector, low, high, spend, np.zeros(len(vector)), np.full(len(vector), np.inf))
 
-    def take(self, index: IntArray) -> Nodes:
-        return Nodes(*(array[..., index] for array in vars(self).values()))
+    def take(self, index: IntArray) -> PowerNodes:
+        return PowerNodes(*(array[..., index] for array in vars(self).values()))
 
-    def __add__(self, other: Nodes) -> Nodes:
+    def __add__(self, other: PowerNodes) -> PowerNodes:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Nodes(*(np.concatenate(pair, axis=-1) for pair in pairs))
+        return PowerNodes(*(np.concatenate(pair, axis=-1) for pair in pairs))
 
 
-class Boxes(Branching[Nodes]):
+class Boxes(Branching[PowerNodes]):
     """Minimises the *value* -ln R + `price` x spends, for each of several vectors of options.
 
     Parameters
@@ -112,10 +114,10 @@ class Boxes(Branching[Nodes]):
         """The steps of `Bound.search`."""
         return self._search(self._options.shape[1], partial(self._whole, start=start), judge)
 
-    def _width(self, nodes: Nodes | None = None) -> int:
+    def _width(self, nodes: PowerNodes | None = None) -> int:
         return max(_FEWEST_BOXES, min(_BATCH // self._root.size, _STEP_WORK // self._root.work))
 
-    def step(self, nodes: Nodes, judge: Judge) -> tuple[Nodes, FloatArray]:
+    def step(self, nodes: PowerNodes, judge: Judge) -> tuple[PowerNodes, FloatArray]:
         price = self._price
         options = self._options[:, nodes.vector]
         budget = self._spendable[nodes.vector]
@@ -128,7 +130,7 @@ class Boxes(Branching[Nodes]):
         most_spent = budget * (1 + _OVER_BUDGET)
         judge.offer(nodes.vector, np.where(spent <= most_spent, values, np.inf), options, spend)
 
-        box = Box.around(point, self._dials, options, low, high)
+        box = SpendBox.around(point, self._dials, options, low, high)
         bound = best_bound(self._root, box, budget, point.relative_price(price))
         cutoff = cutoffs(judge, nodes.vector)
         # The bound is on ln(L / L0). Where money has a price, it must add to L, and L / L0 - 1 is
@@ -152,10 +154,10 @@ class Boxes(Branching[Nodes]):
         gap = values - bounds
         # While the point and the box close in by themselves, a split would only double the work.
         stalled = live & (gap > _PROGRESS * nodes.gap)
-        after = Nodes(nodes.vector, low, high, spend, bounds, gap)
+        after = PowerNodes(nodes.vector, low, high, spend, bounds, gap)
         return _split(after, live, stalled, bound.doubt(low, high)), bounds
 
-    def _whole(self, vectors: IntArray, start: FloatArray | None) -> Nodes:
+    def _whole(self, vectors: IntArray, start: FloatArray | None) -> PowerNodes:
         """For each vector, the box of all its spends."""
         options = self._options[:, vectors]
         low = self._dials.lowest[options]
@@ -166,10 +168,10 @@ class Boxes(Branching[Nodes]):
             spend = np.minimum(_FIRST_PRICED_SPEND * low, high)
         else:
             spend = self._dials.first_guess(options)
-        return Nodes.new(vectors, low, high, spend)
+        return PowerNodes.new(vectors, low, high, spend)
 
     def _within_budget(
-        self, nodes: Nodes, budget: FloatArray
+        self, nodes: PowerNodes, budget: FloatArray
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Low and high less what the budget rules out, and a point between them that meets it."""
         low = nodes.low
@@ -183,7 +185,7 @@ class Boxes(Branching[Nodes]):
         return low, high, on_budget(nodes.spend, low, high, budget)
 
 
-def _split(nodes: Nodes, live: BoolArray, stalled: BoolArray, doubt: FloatArray) -> Nodes:
+def _split(nodes: PowerNodes, live: BoolArray, stalled: BoolArray, doubt: FloatArray) -> PowerNodes:
     """The live nodes, with each stalled one halved across the side of most `doubt[row, node]`."""
     halved = np.flatnonzero(stalled)
     children = nodes.take(np.concatenate([halved, halved, np.flatnonzero(live & ~stalled)]))

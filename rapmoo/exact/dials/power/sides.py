@@ -49,7 +49,7 @@ _SHORTEST_SIDE = 1e-12
 
 
 @dataclass(frozen=True)
-class Box:
+class SpendBox:
     """Boxes of spends from `low` to `high`, each with a `point` in it. Build them with `around`.
 
     Parameters
@@ -78,7 +78,7 @@ class Box:
     @classmethod
     def around(
         cls, point: Point, dials: PowerDials, options: IntArray, low: FloatArray, high: FloatArray
-    ) -> Box:
+    ) -> SpendBox:
         """The boxes of the vectors `options[row, box]`."""
         return cls(
             point=point,
@@ -109,7 +109,7 @@ class Sides(NamedTuple):
         return Sides(*(np.where(boxes, new, old) for old, new in zip(self, others, strict=True)))
 
 
-def by_failing(root: Block, box: Box) -> Sides:
+def by_failing(root: Block, box: SpendBox) -> Sides:
     """From the chance of failing."""
     point = box.point
     ends = np.array([point.log_q, box.best_log_q, box.worst_log_q])
@@ -130,7 +130,7 @@ def by_failing(root: Block, box: Box) -> Sides:
     )
 
 
-def by_working(box: Box) -> tuple[Sides, BoolArray]:
+def by_working(box: SpendBox) -> tuple[Sides, BoolArray]:
     """From the chance of working, and the boxes in which that holds."""
     tangent = box.point.tangent
     loss = np.maximum(tangent.loss, _LEAST_LOSS)

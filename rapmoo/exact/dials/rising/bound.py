@@ -1,4 +1,4 @@
-"""The `Bound` of dials with any cost that never falls."""
+"""The `DialBound` of dials with any cost that never falls."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.dials.bound import Bound, Judge, Searching
+from rapmoo.exact.dials.bound import DialBound, Judge, Searching
 from rapmoo.exact.dials.rising.boxes import CellBoxes
 from rapmoo.exact.dials.rising.cells import Cells, filled
 from rapmoo.exact.dials.rising.descent import around, descend, relax_locally, trim
@@ -30,7 +30,7 @@ _TRIM_SHARE = 1e-3
 _PRICING_OFFSETS = np.outer([-1, 1], np.geomspace(1e-3, 8, 40)).ravel()
 
 
-class RisingBound(Bound[RisingDials]):
+class RisingBound(DialBound[RisingDials]):
     """Boxes of cells of r. All its searches share the cells."""
 
     few_vectors = 300

@@ -44,7 +44,7 @@ _OVER_BUDGET = 1e-14
 
 
 @dataclass(frozen=True)
-class Nodes:
+class CellNodes:
     """Boxes, with what is known of them."""
 
     vector: IntArray
@@ -53,8 +53,8 @@ class Nodes:
     bound: FloatArray
     gap: FloatArray  # between that design and the bound, a step ago
 
-    def take(self, index: IntArray) -> Nodes:
-        return Nodes(
+    def take(self, index: IntArray) -> CellNodes:
+        return CellNodes(
             self.vector[index],
             self.cells.take(index, axis=1),
             self.contact[:, index],
@@ -62,9 +62,9 @@ class Nodes:
             self.gap[index],
         )
 
-    def __add__(self, other: Nodes) -> Nodes:
+    def __add__(self, other: CellNodes) -> CellNodes:
         slots = max(self.cells.shape[-1], other.cells.shape[-1])
-        return Nodes(
+        return CellNodes(
             np.append(self.vector, other.vector),
             np.hstack([_padded(self.cells, slots), _padded(other.cells, slots)]),
             np.hstack([self.contact, other.contact]),
@@ -83,7 +83,7 @@ def _slots_for(rows: int) -> int:
     return 2 * int(np.ceil(2 * np.sqrt(rows + 1)))
 
 
-class CellBoxes(Branching[Nodes]):
+class CellBoxes(Branching[CellNodes]):
     """Minimises -ln R + `price` x cost of some vectors, each within its own `budget[vector]`."""
 
     def __init__(self, cells: Cells, root: Block, budget: FloatArray, price: float = 0.0) -> None:
@@ -112,14 +112,16 @@ class CellBoxes(Branching[Nodes]):
             money = np.full(len(options), (least[options].min() + spare) * (1 + _OVER_BUDGET))
             cover = self._cells.cover(options, money, _CELLS_OF_A_CHOICE)
             cells.append(_padded(cover.reshape(1, -1), slots))
-        root = Nodes(np.array([0]), np.array(cells), contact, np.zeros(1), np.array([np.inf]))
+        root = CellNodes(np.array([0]), np.array(cells), contact, np.zeros(1), np.array([np.inf]))
         return self._finish([root], judge)
 
-    def _width(self, nodes: Nodes | None = None) -> int:
+    def _width(self, nodes: CellNodes | None = None) -> int:
         slots = self._slots if nodes is None else nodes.cells.shape[-1]
         return max(4, min(_BLOCK // (self._root.size * slots), _STEP_WORK // self._root.work))
 
-    def roots(self, options: IntArray, vectors: IntArray, start: FloatArray | None = None) -> Nodes:
+    def roots(
+        self, options: IntArray, vectors: IntArray, start: FloatArray | None = None
+    ) -> CellNodes:
         """For each of these vectors, a box of all that it can afford."""
         dials = self._cells.dials
         options = options[:, vectors]
@@ -136,10 +138,12 @@ class CellBoxes(Branching[Nodes]):
                 np.isnan(r), contact, dials.log_q(options, np.nan_to_num(r, nan=0.5))
             )
         contact = mixed(ends.log_q, relax_locally(self._root, ends, contact, budget, self._price))
-        return Nodes(vectors, cells, contact, np.zeros(len(vectors)), np.full(len(vectors), np.inf))
+        return CellNodes(
+            vectors, cells, contact, np.zeros(len(vectors)), np.full(len(vectors), np.inf)
+        )
 
     @np.errstate(over="ignore", invalid="ignore")
-    def step(self, nodes: Nodes, judge: Judge) -> tuple[Nodes, FloatArray]:
+    def step(self, nodes: CellNodes, judge: Judge) -> tuple[CellNodes, FloatArray]:
         budget = self._budget[nodes.vector]
         cells = filled(nodes.cells)
         ends = self._cells.ends(cells)
@@ -173,7 +177,7 @@ class CellBoxes(Branching[Nodes]):
         )
 
         gap = values - bounds
-        shrunk = Nodes(nodes.vector, np.where(kept, cells, EMPTY), contact, bounds, gap)
+        shrunk = CellNodes(nodes.vector, np.where(kept, cells, EMPTY), contact, bounds, gap)
         stalled = live & ~(gap < _PROGRESS * nodes.gap)
         children = shrunk.take(np.flatnonzero(live & ~stalled))
         rank = reduced[:, live & ~stalled]
@@ -232,8 +236,8 @@ def _doubts(
 
 
 def _split(
-    nodes: Nodes, boxes: IntArray, ends: Points, doubt: FloatArray, middle: FloatArray
-) -> tuple[Nodes, IntArray]:
+    nodes: CellNodes, boxes: IntArray, ends: Points, doubt: FloatArray, middle: FloatArray
+) -> tuple[CellNodes, IntArray]:
     """Part the cells of each box's most doubtful row. Returns the halves and their parents."""
     rows = doubt[:, boxes].argmax(axis=0)
     cells = nodes.cells[rows, boxes]  # [box, slot]
