@@ -16,10 +16,7 @@ import numpy as np
 from rapmoo.arrays import BoolArray, FloatArray, IntArray
 from rapmoo.exact.dominance import nondominated
 from rapmoo.exact.finite import check_comparable, check_finite
-from rapmoo.reliability.structures.blocks import log_loss
-
-#: The largest float below 1.
-ALMOST_ONE = 1 - 2**-53
+from rapmoo.reliability.structures.blocks import ALMOST_ONE, log_loss
 
 
 @dataclass(frozen=True)

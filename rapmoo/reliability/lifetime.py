@@ -12,10 +12,11 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from rapmoo.arrays import FloatArray, IntArray
+from rapmoo.reliability.structures.blocks import ALMOST_ONE
 from rapmoo.reliability.structures.structure import Structure
 from rapmoo.reliability.units.groups import Group
 from rapmoo.reliability.units.lives import Fixed
-from rapmoo.reliability.units.profiles import ALMOST_SURE, profile
+from rapmoo.reliability.units.profiles import profile
 
 # Shares of the MTTF: the error allowed to one panel, and what may be left out at either end.
 _PANEL_ERROR = 1e-9
@@ -137,7 +138,7 @@ class _SharedGroups:
 def _log_edges(groups: Sequence[Group]) -> FloatArray:
     """Whole numbers of ln t, from before any of the groups fails until after all have."""
     lives = {id(life): life for group in groups for life in group.lives}
-    extremes = np.array([_FIRST_FAILURES, ALMOST_SURE])
+    extremes = np.array([_FIRST_FAILURES, ALMOST_ONE])
     times = [life.ppf(extremes) for life in lives.values() if not isinstance(life, Fixed)]
     if not times:
         return np.zeros(1)

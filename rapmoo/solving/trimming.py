@@ -72,6 +72,11 @@ def _values(problem: Model, X: FloatArray) -> FloatArray:
     return np.where(figures.feasible, figures.column(problem.objective), np.inf)
 
 
+def _are_leaner(problem: Model, X: FloatArray, x: FloatArray, most: float) -> BoolArray:
+    """For each allowed row, whether it has less than `x`, and a value of at most `most`."""
+    return (_values(problem, X) <= most) & (X.sum(axis=1) < x.sum())
+
+
 def _can_spare_one(
     problem: Model, x: FloatArray, columns: IntArray, most: float, clock: Clock
 ) -> BoolArray:
@@ -89,7 +94,7 @@ def _can_spare_one(
         if len(restored):
             X[restored, some[restored]] = problem.encoding.low[some[restored]]
             X = problem.repair(X)
-        found.append((_values(problem, X) <= most) & (X.sum(axis=1) < x.sum()))
+        found.append(_are_leaner(problem, X, x, most))
     return np.concatenate(found)
 
 
@@ -102,7 +107,7 @@ def _fewest(problem: Model, x: FloatArray, column: int, most: float) -> FloatArr
         X = np.tile(x, (len(some), 1))
         X[:, column] = some
         X = problem.repair(X)
-        enough = np.flatnonzero((_values(problem, X) <= most) & (X.sum(axis=1) < x.sum()))
+        enough = np.flatnonzero(_are_leaner(problem, X, x, most))
         if len(enough):
             return X[enough[0]]
     return x

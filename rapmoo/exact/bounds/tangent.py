@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rapmoo.arrays import FloatArray, IntArray
-from rapmoo.exact.menu import ALMOST_ONE, finite_loss
-from rapmoo.reliability.structures.blocks import Block
+from rapmoo.exact.menu import finite_loss
+from rapmoo.reliability.structures.blocks import ALMOST_ONE, Block
 
 #: Raising a q to this changes no system's unreliability by more than this.
 LEAST_Q = 1e-300

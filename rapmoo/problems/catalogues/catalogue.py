@@ -364,8 +364,7 @@ class Catalogue(GroupModel):
             shown.append(
                 DesignRow(self.name, row.active, row.standby, row.type, decisions=decisions)
             )
-        demand = self.duty.demand
-        loss = losses[0] if demand is None else demand.weights @ losses
+        loss = self.duty.cases.joined(losses)
         return Assessment(shown, float(loss), uses, self._broken(rows, counts), losses)
 
     def _broken(self, rows: Sequence[DesignRow], counts: IntArray) -> list[str]:

@@ -10,6 +10,7 @@ from rapmoo.arrays import BoolArray, IntArray
 from rapmoo.errors import InputError, located
 from rapmoo.problems.catalogues.demand import CAPACITY, Demand
 from rapmoo.reliability.units.capacity import Supply
+from rapmoo.system.cases import Cases
 from rapmoo.system.columns import Column
 from rapmoo.system.parts import Component
 from rapmoo.system.settings import REQUIRED, Settings
@@ -45,7 +46,7 @@ class Duty:
     def __init__(
         self, types: Sequence[Component], settings: Settings, demand: Demand | None
     ) -> None:
-        self.demand = demand
+        self.cases = Cases() if demand is None else demand.cases
         self.required = values_by_type(types, REQUIRED, settings.required)
         self.capacities = np.full(len(types), np.inf)
         self.levels = np.ones(1)

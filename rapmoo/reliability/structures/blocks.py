@@ -17,6 +17,8 @@ from rapmoo.arrays import FloatArray
 
 #: How two inputs of a series or parallel gate make one.
 Combine = Callable[[FloatArray, FloatArray], FloatArray]
+#: The largest probability below 1.
+ALMOST_ONE = 1 - 2**-53
 
 # Up to this many inputs are combined quicker two at a time than by a reduction over all.
 _FEW_INPUTS = 3

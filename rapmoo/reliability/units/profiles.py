@@ -14,6 +14,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.errors import InputError
+from rapmoo.reliability.structures.blocks import ALMOST_ONE
 from rapmoo.reliability.units.chain import fatal_hazard
 from rapmoo.reliability.units.convolution import change_of_mean_life
 from rapmoo.reliability.units.groups import (
@@ -35,8 +36,6 @@ from rapmoo.reliability.units.succession import is_chain
 
 Profile = Callable[[FloatArray], FloatArray]
 
-#: The largest probability below 1.
-ALMOST_SURE = 1 - 2**-53
 # A table starts when a failure among all its units has this probability. Until then, two failures
 # are too unlikely to count, so the group fails only if its switch does.
 _FIRST_FAILURES = 1e-6
@@ -91,7 +90,7 @@ def _by_hazard(shocks: int, scheme: Scheme, active: int, spares: int) -> Profile
 
 @lru_cache(maxsize=_REMEMBERED)
 def _by_age(law: _Law, scheme: Scheme, active: int, spares: int) -> Profile:
-    end = (spares + 1) * float(law.life.ppf(ALMOST_SURE))
+    end = (spares + 1) * float(law.life.ppf(ALMOST_ONE))
     return _tabulated(law.life, scheme, active, spares, end)
 
 

@@ -13,8 +13,7 @@ import numpy as np
 
 from rapmoo.arrays import FloatArray
 from rapmoo.exact.bounds.tangent import LEAST_Q, Tangent
-from rapmoo.exact.menu import ALMOST_ONE
-from rapmoo.reliability.structures.blocks import Block, Gate, Parallel, Series
+from rapmoo.reliability.structures.blocks import ALMOST_ONE, Block, Gate, Parallel, Series
 
 # A shorter chord, in ln q, is taken to be this long, which can only flatten it.
 _SHORTEST_CHORD = 1e-12
